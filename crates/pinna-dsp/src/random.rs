@@ -1,0 +1,56 @@
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use crate::{Binaural, energy};
+
+/// Seeded random numbers. Each purpose and index has a stream of its own, so any draw can be
+/// repeated without the draws before it, in any order and on any thread.
+#[derive(Debug)]
+pub struct Random(ChaCha8Rng);
+
+impl Random {
+    /// The stream for the `index`-th use of `purpose` under `seed`.
+    pub fn new(seed: u64, purpose: &str, index: u64) -> Self {
+        let mut key = [0; 32];
+        key[..8].copy_from_slice(&seed.to_le_bytes());
+        // FNV-1a: fixed by its definition, unlike the standard library's hash.
+        let fnv = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        let purpose = purpose.bytes().fold(0xcbf2_9ce4_8422_2325, fnv);
+        key[8..16].copy_from_slice(&purpose.to_le_bytes());
+        key[16..24].copy_from_slice(&index.to_le_bytes());
+        Self(ChaCha8Rng::from_seed(key))
+    }
+
+    /// `count` draws from N(0, 1).
+    pub fn normal(&mut self, count: usize) -> Vec<f32> {
+        (0..count).map(|_| self.0.sample(StandardNormal)).collect()
+    }
+
+    /// `count` draws from -`bound` to `bound`.
+    pub fn uniform(&mut self, count: usize, bound: f32) -> Vec<f32> {
+        (0..count).map(|_| bound * (2.0 * self.0.random::<f32>() - 1.0)).collect()
+    }
+
+    /// The numbers below `count`, shuffled.
+    pub fn permutation(&mut self, count: usize) -> Vec<usize> {
+        let mut order: Vec<_> = (0..count).collect();
+        order.shuffle(&mut self.0);
+        order
+    }
+}
+
+impl Binaural {
+    /// Adds white Gaussian noise of one level to both ears.
+    /// The SNR is 10 lg(signal power / noise power), over both ears together.
+    pub fn with_noise(mut self, snr_db: f64, random: &mut Random) -> Self {
+        let frames = self.frames();
+        let power = (energy(&self.ears.left) + energy(&self.ears.right)) / (2 * frames) as f64;
+        let deviation = (power * 10f64.powf(-snr_db / 10.0)).sqrt() as f32;
+        for ear in self.ears.as_mut() {
+            ear.iter_mut().zip(random.normal(frames)).for_each(|(x, n)| *x += deviation * n);
+        }
+        self
+    }
+}

@@ -1,0 +1,14 @@
+//! Files as people really save them, and writes that are either whole or absent.
+
+mod error;
+mod guard;
+mod number;
+mod table;
+mod text;
+mod write;
+
+pub use error::FileError;
+pub use guard::guard_reader;
+pub use table::{Column, Table};
+pub use text::{read_bytes, read_text};
+pub use write::{StagedDirectory, check_output, is_leftover, write_atomically};

@@ -1,0 +1,254 @@
+//! Tables of numbers with named columns.
+
+use std::path::{Path, PathBuf};
+
+use crate::{FileError, number, read_text};
+
+const SEPARATORS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
+
+/// A column to look for.
+#[derive(Clone, Copy, Debug)]
+pub struct Column<'a> {
+    name: &'a str,
+    units: &'a [&'a str],
+}
+
+impl<'a> Column<'a> {
+    /// `name` and the spellings of its one unit, all in lower case. A heading such as `Time (s)`
+    /// or `time_s` may carry the unit; a heading with another unit is refused.
+    pub const fn new(name: &'a str, units: &'a [&'a str]) -> Self {
+        Self { name, units }
+    }
+}
+
+/// A CSV file with any common encoding, separator and decimal mark.
+/// Title rows, empty rows and rows that start with `#` are skipped.
+#[derive(Debug)]
+pub struct Table {
+    path: PathBuf,
+    headings: Vec<Heading>,
+    rows: Vec<Row>,
+}
+
+#[derive(Debug)]
+struct Heading {
+    name: String,
+    unit: String,
+}
+
+#[derive(Debug)]
+struct Row {
+    line: usize,
+    cells: Vec<String>,
+}
+
+impl Table {
+    /// Reads the table whose header row names all the `required` columns.
+    pub fn read(path: &Path, required: &[Column]) -> Result<Self, FileError> {
+        Self::parse(path, &read_text(path)?, required)
+    }
+
+    fn parse(path: &Path, text: &str, required: &[Column]) -> Result<Self, FileError> {
+        let Some((headings, rows)) =
+            SEPARATORS.iter().find_map(|&separator| split_at_header(text, separator, required))
+        else {
+            let names: Vec<_> = required.iter().map(|column| column.name).collect();
+            let names = names.join(",");
+            let problem = format!("a column is missing; the header row must name `{names}`");
+            return Err(FileError::malformed(path, problem));
+        };
+        let path = path.into();
+        let table = Self { path, headings, rows };
+        table.check_rows()?;
+        Ok(table)
+    }
+
+    fn check_rows(&self) -> Result<(), FileError> {
+        if self.rows.is_empty() {
+            let problem = "there is no row below the header; add at least one";
+            return Err(FileError::malformed(&self.path, problem));
+        }
+        let width = self.headings.len();
+        match self.rows.iter().position(|row| row.cells.len() > width) {
+            None => Ok(()),
+            Some(row) => Err(self.error_at(
+                row,
+                &format!(
+                    "it has {} cells but the header has {width}; with decimal commas, \
+                     separate the columns with semicolons",
+                    self.rows[row].cells.len()
+                ),
+            )),
+        }
+    }
+
+    /// The headings in lower case, without their units.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.headings.iter().map(|heading| heading.name.as_str())
+    }
+
+    /// The column's number in each row. Empty cells and anything not finite are refused.
+    pub fn numbers(&self, column: Column) -> Result<Vec<f64>, FileError> {
+        let index = self.index_of(column)?;
+        let cells = self.rows.iter().map(|row| row.cells.get(index));
+        let cells: Vec<_> = cells.map(|cell| cell.map_or("", String::as_str)).collect();
+        let name = column.name;
+        let read = |(row, cell): (usize, &&str)| {
+            number::parse(cell, column.units).ok_or_else(|| {
+                let found = if cell.is_empty() { "empty".into() } else { format!("`{cell}`") };
+                self.error_at(row, &format!("{name} is {found}; write a plain number such as 1.5"))
+            })
+        };
+        let numbers = cells.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+        self.check_decimal_marks(&cells)?;
+        Ok(numbers)
+    }
+
+    /// An error that names this file and the line of data row `row`, counted from 0.
+    pub fn error_at(&self, row: usize, problem: &str) -> FileError {
+        let line = self.rows.get(row).map_or(0, |row| row.line);
+        FileError::malformed(&self.path, format!("line {line}: {problem}"))
+    }
+
+    fn index_of(&self, Column { name, units }: Column) -> Result<usize, FileError> {
+        let headings = self.headings.iter().enumerate();
+        let mut found = headings.filter(|(_, heading)| heading.name == name);
+        let problem = match (found.next(), found.next()) {
+            (None, _) => format!("there is no column `{name}`; add it"),
+            (_, Some(_)) => format!("two columns are called `{name}`; remove one"),
+            (Some((index, Heading { unit, .. })), None) => {
+                if unit.is_empty() || units.contains(&unit.as_str()) {
+                    return Ok(index);
+                }
+                let wanted = units.first().unwrap_or(&"plain numbers");
+                format!("column `{name}` is in `{unit}`; convert it to {wanted}")
+            }
+        };
+        Err(FileError::malformed(&self.path, problem))
+    }
+
+    /// `1,250` beside `0.5` may be one and a quarter or over a thousand.
+    fn check_decimal_marks(&self, cells: &[&str]) -> Result<(), FileError> {
+        for (mark, other) in [(',', '.'), ('.', ',')] {
+            let doubtful = |cell: &&str| cell.contains(mark) && number::may_be_grouped(cell);
+            let Some(row) = cells.iter().position(doubtful) else { continue };
+            let mut everywhere = self.rows.iter().flat_map(|row| &row.cells);
+            if everywhere.any(|cell| cell.contains(other) && number::parse(cell, &[]).is_some()) {
+                let problem = format!(
+                    "`{}` is ambiguous, as other cells use `{other}` for decimals; \
+                     use one decimal mark and no thousands separator",
+                    cells[row]
+                );
+                return Err(self.error_at(row, &problem));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Heading {
+    fn new(cell: &str) -> Self {
+        let cell = cell.trim_start_matches(['#', ' ']).to_lowercase();
+        let (name, unit) = cell.split_once(['(', '[', '_', '/', ' ']).unwrap_or((&cell, ""));
+        let unit = unit.trim_matches(['(', ')', '[', ']', '/', ' ']);
+        Self { name: name.trim().into(), unit: unit.into() }
+    }
+}
+
+/// The first row that names every required column, and the data rows below it.
+fn split_at_header(
+    text: &str,
+    separator: u8,
+    required: &[Column],
+) -> Option<(Vec<Heading>, Vec<Row>)> {
+    let mut rows = text
+        .lines()
+        .enumerate()
+        .map(|(index, line)| Row { line: index + 1, cells: split_line(line, separator) });
+    let header = rows.find(|row| {
+        let has = |name| row.cells.iter().any(|cell| Heading::new(cell).name == name);
+        required.iter().all(|column| has(column.name))
+    })?;
+    let is_data = |row: &Row| {
+        // Files joined end to end repeat their header.
+        row.cells != header.cells && row.cells.first().is_some_and(|cell| !cell.starts_with('#'))
+    };
+    let rows = rows.filter(is_data).collect();
+    Some((header.cells.iter().map(|cell| Heading::new(cell)).collect(), rows))
+}
+
+/// Trimmed cells, without empty ones at the end.
+fn split_line(line: &str, separator: u8) -> Vec<String> {
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .delimiter(separator)
+        .buffer_capacity(line.len() + 1)
+        .from_reader(line.as_bytes());
+    let record = reader.records().flatten().next().unwrap_or_default();
+    let padding = |c: char| c.is_whitespace() || ['"', '\u{feff}', '\u{200b}'].contains(&c);
+    let mut cells: Vec<String> =
+        record.iter().map(|cell| cell.trim_matches(padding).into()).collect();
+    if separator == b' ' {
+        cells.retain(|cell| !cell.is_empty());
+    }
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    cells
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const TIME: Column = Column::new("time", &["s"]);
+    const ANGLE: Column = Column::new("angle", &["deg"]);
+
+    fn read(text: &str) -> Result<[Vec<f64>; 2], String> {
+        let columns = || {
+            let table = Table::parse(Path::new("path.csv"), text, &[TIME, ANGLE])?;
+            Ok([table.numbers(TIME)?, table.numbers(ANGLE)?])
+        };
+        columns().map_err(|error: FileError| error.to_string())
+    }
+
+    #[test]
+    fn saved_forms_of_one_table_agree() {
+        for text in [
+            "time,angle\n0,10.5\n1.5,-20",
+            "sep=;\nTime;ANGLE\n0;10,5\n1,5;-20\n;\n",
+            "A \"title, with a stray quote\n\nangle (deg)\tTime [s]\t\n10.5\t0\t\n\n-20\t1.5\t\n",
+            "# time, angle\n0, 10.5\n# half way\n1.5, -20\n",
+            "\"time\",\"angle\"\n\"0\",\"10,5\"\n\"1,5\",\"-20\"\n",
+            "time   angle\n0      10.5\n1.5   -20\n",
+            ",time_s,angle,note\n0,0,10.5,\"a, b\"\n,time_s,angle,note\n1,1.5,-20\n",
+        ] {
+            assert_eq!(read(text), Ok([vec![0.0, 1.5], vec![10.5, -20.0]]), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_is_wrong_or_ambiguous_is_named() {
+        for (text, expected) in [
+            ("0,1\n2,3", "must name `time,angle`"),
+            ("time,angle\n", "no row below"),
+            ("time,angle\n0,5,10,5", "line 2: it has 4 cells"),
+            ("time,angle\n\n0,left", "line 3: angle is `left`"),
+            ("time,angle\n0,", "angle is empty"),
+            ("time (ms),angle\n0,1", "`time` is in `ms`"),
+            ("time,angle,Time\n0,1,2", "two columns"),
+            ("time;angle\n0.5;1\n1,250;2", "line 3: `1,250` is ambiguous"),
+        ] {
+            let message = read(text).unwrap_err();
+            assert!(message.starts_with("path.csv") && message.contains(expected), "{message}");
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn decimal_commas_lose_nothing(time in -1e6..1e6, angle in -1e3..1e3) {
+            let text = format!("time;angle\n{time};{angle}").replace('.', ",");
+            prop_assert_eq!(read(&text), Ok([vec![time], vec![angle]]));
+        }
+    }
+}

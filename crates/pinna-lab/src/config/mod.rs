@@ -1,0 +1,152 @@
+//! An experiment's settings.
+
+mod keys;
+mod load;
+
+use std::fmt;
+use std::path::PathBuf;
+
+use pinna_dsp::SampleRate;
+use pinna_learn::{
+    Architecture, InvalidSetting, NetworkConfig, RepresentationConfig, TrainingConfig,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::LabError;
+
+const FORMAT: u32 = 1;
+pub(crate) const BUILT_IN_HRTF: &str = "builtin:kemar";
+pub(crate) const BUILT_IN_SOURCE: &str = "builtin:drop";
+/// Enough to hold some out and still triangulate the rest.
+pub(crate) const MIN_DIRECTIONS: usize = 8;
+
+/// A checked experiment, with every default filled in.
+#[derive(Clone, Debug)]
+pub struct Config {
+    name: String,
+    /// What error messages call it.
+    pub(crate) origin: String,
+    pub(crate) settings: Settings,
+    pub(crate) architecture: Architecture,
+    pub(crate) rate: SampleRate,
+}
+
+/// A config file's content.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    format: u32,
+    pub seed: u64,
+    pub data: DataConfig,
+    pub representation: RepresentationConfig,
+    pub model: NetworkConfig,
+    pub training: TrainingConfig,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DataConfig {
+    pub hrtf: PathBuf,
+    pub source: PathBuf,
+    pub source_start_s: f64,
+    pub sample_rate: u32,
+    pub snr_db: Vec<f64>,
+    /// 0 for all.
+    pub max_directions: usize,
+    pub test_fraction: f64,
+    pub score_on: HeldOut,
+}
+
+/// Which directions a run is scored on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum HeldOut {
+    Test,
+    /// Directions set aside from the training part. The test directions are then not used at all.
+    Validation,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            seed: 1,
+            data: DataConfig {
+                hrtf: BUILT_IN_HRTF.into(),
+                source: BUILT_IN_SOURCE.into(),
+                source_start_s: 0.0,
+                sample_rate: 48_000,
+                snr_db: vec![49.0, 52.0, 55.0],
+                max_directions: 0,
+                test_fraction: 0.1,
+                score_on: HeldOut::Test,
+            },
+            representation: RepresentationConfig::default(),
+            model: NetworkConfig::default(),
+            training: TrainingConfig::default(),
+        }
+    }
+}
+
+impl Config {
+    fn new(name: String, origin: String, settings: Settings) -> Result<Self, LabError> {
+        let check = || -> Result<_, InvalidSetting> {
+            let rate = settings.data.check()?;
+            settings.training.check()?;
+            let architecture = Architecture::new(&settings.model, &settings.representation)?;
+            architecture.check_batch(settings.training.batch)?;
+            Ok((architecture, rate))
+        };
+        let (architecture, rate) = check().map_err(|problem| LabError::config(&origin, problem))?;
+        Ok(Self { name, origin, settings, architecture, rate })
+    }
+
+    /// The built-in config's name, or the file's without its ending.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl DataConfig {
+    fn check(&self) -> Result<SampleRate, InvalidSetting> {
+        InvalidSetting::check("data.sample_rate", self.sample_rate, 8_000, 192_000)?;
+        InvalidSetting::check("data.source_start_s", self.source_start_s, 0.0, 86_400.0)?;
+        InvalidSetting::check("data.test_fraction", self.test_fraction, 0.001, 0.5)?;
+        if (1..MIN_DIRECTIONS).contains(&self.max_directions) {
+            let problem = format!("must be at least {MIN_DIRECTIONS}, or 0 for all directions");
+            return Err(InvalidSetting::new("data.max_directions", problem));
+        }
+        if self.snr_db.len() > 16 {
+            return Err(InvalidSetting::new(
+                "data.snr_db",
+                "has too many entries; give at most 16",
+            ));
+        }
+        self.snr_db
+            .iter()
+            .try_for_each(|&snr| InvalidSetting::check("data.snr_db", snr, 0.0, 200.0))?;
+        Ok(SampleRate::new(self.sample_rate).expect("checked against a narrower range"))
+    }
+}
+
+impl Settings {
+    fn table(&self) -> toml::Table {
+        toml::Table::try_from(self).expect("settings come from TOML, with paths made of text")
+    }
+
+    /// Describes each key that would give another result than `other`.
+    /// Inputs are left out, as they are compared by content.
+    pub fn differences(&self, other: &Self) -> Vec<String> {
+        const HARMLESS: [&str; 3] = ["data.hrtf", "data.source", "training.checkpoint_seconds"];
+        let pairs = keys::flatten(self.table()).into_iter().zip(keys::flatten(other.table()));
+        let differing =
+            pairs.filter(|(ours, theirs)| ours != theirs && !HARMLESS.contains(&&*ours.0));
+        differing
+            .map(|((key, ours), (_, theirs))| format!("`{key}` was {ours}, now {theirs}"))
+            .collect()
+    }
+}
+
+impl fmt::Display for Settings {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.table().fmt(formatter)
+    }
+}

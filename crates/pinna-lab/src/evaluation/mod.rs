@@ -1,0 +1,63 @@
+//! Scoring models and baselines against the clips without noise.
+
+mod baselines;
+mod export;
+mod metrics;
+mod scorer;
+mod scores;
+mod tables;
+
+use std::path::Path;
+
+pub(crate) use baselines::{Baseline, Baselines};
+pub use export::Export;
+pub use metrics::Metrics;
+pub(crate) use metrics::{Measure, Part};
+pub(crate) use tables::read_latents;
+
+use crate::data::Planes;
+use crate::run::StoredRun;
+use crate::run::directory::{CLIPS, LATENTS, METRICS, RunDirectory};
+use crate::{LabError, Progress};
+use export::Exporter;
+use scorer::Scorer;
+
+/// Scores the finished run in `run` again, without changing it, and optionally writes the audio.
+pub fn evaluate(
+    run: &Path,
+    export: Option<&Export>,
+    progress: &dyn Progress,
+) -> Result<Metrics, LabError> {
+    let run = StoredRun::open(run)?;
+    let exporter = export.map(|export| Exporter::new(export, &run)).transpose()?;
+    let dataset = run.dataset()?;
+    let planes = Planes::new(&dataset, &run.representation);
+    let evaluation = Scorer::new(&run, &planes, exporter.as_ref(), progress)?.score()?;
+    if let Some(exporter) = exporter {
+        exporter.finish(&evaluation.clips, &dataset, progress)?;
+    }
+    Ok(Metrics::of(&evaluation.clips, &run.config))
+}
+
+/// Scores a run that has just been trained, and stores the results and the latent maps in it.
+pub(crate) fn score_and_store(
+    run: &StoredRun,
+    planes: &Planes,
+    progress: &dyn Progress,
+) -> Result<(), LabError> {
+    let evaluation = Scorer::new(run, planes, None, progress)?.score()?;
+    let directory = &run.directory;
+    for space in &evaluation.spaces {
+        space.map.write(&directory.latent_map(space.model))?;
+    }
+    directory.write(CLIPS, tables::clips_csv(&evaluation.clips, planes.dataset))?;
+    directory
+        .write(LATENTS, tables::latents_csv(&evaluation.spaces, planes.dataset, &run.config))?;
+    Ok(directory.write_json(METRICS, &Metrics::of(&evaluation.clips, &run.config))?)
+}
+
+/// Whether all that [`score_and_store`] writes is there.
+pub(crate) fn is_stored(directory: &RunDirectory) -> bool {
+    let maps = pinna_learn::ModelKind::ALL.iter().map(|&model| directory.latent_map(model));
+    maps.chain([CLIPS, LATENTS, METRICS].map(|name| directory.path(name))).all(|path| path.exists())
+}

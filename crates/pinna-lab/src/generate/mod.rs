@@ -1,0 +1,182 @@
+//! New audio from a path through latent space.
+
+mod latent_path;
+mod synthesis;
+
+use std::path::{Path, PathBuf};
+
+use pinna_dsp::{Sound, WavFormat, encode_wav};
+use pinna_learn::{ModelKind, RepresentationKind};
+use pinna_render::Trajectory;
+use serde::Serialize;
+
+pub(crate) use latent_path::LatentPath;
+pub(crate) use synthesis::Synthesiser;
+
+use crate::data::read_mono;
+use crate::run::StoredRun;
+use crate::{LabError, Progress};
+
+/// Samples per ear: 93 minutes at 48 kHz, and 2 GiB as a file.
+const MAX_FRAMES: f64 = (1 << 28) as f64;
+/// The run's own sound is short, so one playing would not show a path.
+const REPEATS_ON_A_SWEEP: usize = 8;
+
+/// The path through latent space.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Place {
+    /// Directions, through the run's map from direction to latent vector.
+    Trajectory(Trajectory),
+    /// A table of directions, as [`Trajectory::read`] takes it.
+    TrajectoryFile(PathBuf),
+    /// A table with the columns `time,z0,z1,...`.
+    LatentFile(PathBuf),
+    /// Vectors drawn from N(0, I), evenly spaced over the sound.
+    Prior {
+        /// How many.
+        count: usize,
+        /// Which.
+        seed: u64,
+    },
+}
+
+/// What to generate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Generation {
+    /// The name of one of the run's models.
+    pub model: String,
+    /// Where the sound goes.
+    pub place: Place,
+    /// The sound; `None` for the run's own.
+    pub input: Option<PathBuf>,
+    /// How often it plays. By default an input plays once, and the run's own sound as often as
+    /// the path needs.
+    pub repeats: Option<usize>,
+}
+
+impl Generation {
+    /// With the run's own sound.
+    pub fn new(model: &str, place: Place) -> Self {
+        Self { model: model.into(), place, input: None, repeats: None }
+    }
+}
+
+/// What was written.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Generated {
+    /// In Hz.
+    pub sample_rate: u32,
+    /// With the filter's tail.
+    pub duration_s: f64,
+    /// The largest magnitude; full scale is 1.
+    pub peak: f32,
+}
+
+/// Decodes a path with a model of the finished run in `run`, and writes a WAV file to `output`.
+pub fn generate(
+    run: &Path,
+    request: &Generation,
+    output: &Path,
+    progress: &dyn Progress,
+) -> Result<Generated, LabError> {
+    let run = StoredRun::open(run)?;
+    check_output(&run, request, output)?;
+    let kind = ModelKind::ALL.iter().find(|kind| kind.name().eq_ignore_ascii_case(&request.model));
+    let model = run.model(*kind.ok_or_else(|| {
+        let known: Vec<_> = ModelKind::ALL.iter().map(|kind| kind.name()).collect();
+        run.directory.error(format!(
+            "this run has no model `{}`; choose from {}",
+            request.model,
+            known.join(", ")
+        ))
+    })?)?;
+    let map = run.latent_map(&model)?;
+    let path = LatentPath::new(&request.place, &map, model.dimensions(), run.split()?.distance_m)?;
+    let input =
+        request.input.as_deref().map(|input| read_input(&run, input, progress)).transpose()?;
+
+    let synthesiser =
+        Synthesiser { representation: &run.representation, model: &model, radius: map.radius() };
+    let (rate, period) = input
+        .as_ref()
+        .map_or((run.config.rate, synthesiser.period()), |s| (s.rate, s.samples.len()));
+    let by_default = if input.is_some() {
+        1
+    } else {
+        repeats_to_show(&request.place, &path, rate.seconds(period))
+    };
+    let repeats = request.repeats.unwrap_or(by_default).max(1);
+    let duration_s = repeats as f64 * rate.seconds(period);
+    if duration_s * f64::from(rate) > MAX_FRAMES {
+        let limit_s = MAX_FRAMES / f64::from(rate);
+        let problem = format!(
+            "it would last {duration_s:.0} s, and the limit at {rate} is {limit_s:.0} s; \
+             use a shorter path, with times in seconds, or fewer repeats"
+        );
+        return Err(pinna_files::FileError::too_large(output, problem).into());
+    }
+    if let Some(end_s) = path.end_s().filter(|&end_s| end_s > 1.01 * duration_s) {
+        progress.warn(&format!(
+            "The path lasts {end_s} s but the sound only {duration_s:.3} s, so its end is not heard. \
+             Add --repeats to play the sound again."
+        ));
+    }
+
+    let audio = match input {
+        Some(Sound { samples, rate }) => {
+            let samples = if repeats > 1 { samples.repeat(repeats) } else { samples };
+            synthesiser.place(Sound { samples, rate }, &path, duration_s, progress)
+        }
+        None => synthesiser.repeat_own_sound(&path, repeats, progress),
+    };
+    if !audio.ears.as_ref().into_iter().flatten().all(|x| x.is_finite()) {
+        return Err(run.directory.error("the model's output is not finite on this path; keep to latent values like those in latents.csv"));
+    }
+    let peak = audio.peak();
+    if peak > 1.0 {
+        let above_db = 20.0 * peak.log10();
+        progress.warn(&format!(
+            "The output peaks {above_db:.1} dB above full scale. The file holds it undistorted, \
+             but a player will clip it; lower its level first."
+        ));
+    }
+    pinna_files::write_atomically(output, &encode_wav(&audio, WavFormat::Float32))?;
+    Ok(Generated { sample_rate: rate.hz(), duration_s: rate.seconds(audio.frames()), peak })
+}
+
+fn check_output(run: &StoredRun, request: &Generation, output: &Path) -> Result<(), LabError> {
+    let mut inputs = run.directory.files();
+    inputs.extend(request.input.clone());
+    if let Place::TrajectoryFile(table) | Place::LatentFile(table) = &request.place {
+        inputs.push(table.clone());
+    }
+    Ok(pinna_files::check_output(output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?)
+}
+
+fn read_input(run: &StoredRun, path: &Path, progress: &dyn Progress) -> Result<Sound, LabError> {
+    if run.representation.config().kind == RepresentationKind::Polar {
+        return Err(run.directory.error(
+            "a model of `polar` planes decodes its own sound, not a filter, so it cannot place \
+             another; leave out --input, or train with `representation.kind` set to `relative`",
+        ));
+    }
+    let (sound, mixing) = read_mono(path)?;
+    mixing.iter().for_each(|note| progress.note(note));
+    if pinna_dsp::peak(&sound.samples) == 0.0 {
+        progress.warn(&format!("{} is silent, so the output is too.", path.display()));
+    }
+    Ok(sound)
+}
+
+/// How often the run's own sound must play for the whole path to be heard.
+fn repeats_to_show(place: &Place, path: &LatentPath, period_s: f64) -> usize {
+    match (place, path.end_s()) {
+        (Place::Prior { count, .. }, _) => *count,
+        _ if path.is_still() => 1,
+        (_, Some(end_s)) => ((end_s / period_s).ceil() + 1.0) as usize,
+        (_, None) => REPEATS_ON_A_SWEEP,
+    }
+}

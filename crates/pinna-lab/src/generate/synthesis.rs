@@ -1,0 +1,140 @@
+//! Decoding along a path, and joining the results without clicks.
+
+use pinna_dsp::{Binaural, Ears, SampleRate, Sound};
+use pinna_hrtf::Hrir;
+use pinna_learn::{DecodedFilter, Model, Representation, RepresentationKind};
+use pinna_render::OverlapAdd;
+use rayon::prelude::*;
+
+use super::LatentPath;
+use crate::Progress;
+
+/// Half a cross-fade: 256 samples at 48 kHz.
+const HOP_S: f64 = 0.005_333;
+/// Windows whose filters are made together, which bounds the memory that they take.
+const WINDOWS_PER_BATCH: usize = 256;
+/// The decoder runs again once the path has moved this share of the latent space's radius, which
+/// is a few degrees. In between, gains and delays are interpolated.
+const DECODING_STEP: f32 = 0.04;
+const JOIN_FADE_S: f64 = 0.002;
+
+pub(crate) struct Synthesiser<'a> {
+    pub representation: &'a Representation,
+    pub model: &'a Model,
+    /// Of the latent space.
+    pub radius: f32,
+}
+
+impl Synthesiser<'_> {
+    /// Samples from one playing of the run's own sound to the next.
+    pub fn period(&self) -> usize {
+        self.representation.config().clip_samples()
+    }
+
+    /// The first playing is at the path's start and the last at its end.
+    pub fn repeat_own_sound(
+        &self,
+        path: &LatentPath,
+        repeats: usize,
+        progress: &dyn Progress,
+    ) -> Binaural {
+        let Sound { samples, rate } = self.representation.dry().clone();
+        let (period, last_start) = (self.period(), (repeats - 1) * self.period());
+        let duration_s = rate.seconds(if repeats > 1 { last_start } else { samples.len() });
+        if self.representation.config().kind == RepresentationKind::Polar {
+            return self.join_decoded_clips(path, repeats, duration_s, progress);
+        }
+        let mut train = vec![0.0; last_start + samples.len()];
+        train.chunks_mut(period).for_each(|slot| slot[..samples.len()].copy_from_slice(&samples));
+        self.place(Sound { samples: train, rate }, path, duration_s, progress)
+    }
+
+    /// Filters any sound along the path. The model must decode filters.
+    pub fn place(
+        &self,
+        mut sound: Sound,
+        path: &LatentPath,
+        duration_s: f64,
+        progress: &dyn Progress,
+    ) -> Binaural {
+        let rate = sound.rate;
+        if path.end_s().is_some() {
+            let samples = sound.samples.par_iter_mut().enumerate();
+            samples.for_each(|(index, x)| *x *= path.gain(rate.seconds(index), duration_s));
+        }
+        if path.is_still() {
+            return self.filter(&path.latent(0.0, duration_s)).response(rate).apply(&sound.samples);
+        }
+        let renderer = OverlapAdd::hann(rate.samples(HOP_S));
+        let centres_s = renderer.centres_s(&sound);
+        progress.begin("generating", 0, centres_s.len().div_ceil(WINDOWS_PER_BATCH));
+        let responses = centres_s.chunks(WINDOWS_PER_BATCH).flat_map(|times_s| {
+            let latents: Vec<_> =
+                times_s.iter().map(|&time_s| path.latent(time_s, duration_s)).collect();
+            progress.advance(None);
+            self.responses(&latents, rate)
+        });
+        let audio = renderer.render(&sound, responses);
+        progress.end();
+        audio
+    }
+
+    /// One for each of `latents`, which lie along a path.
+    fn responses(&self, latents: &[Vec<f32>], rate: SampleRate) -> Vec<Hrir> {
+        let (mut travelled, mut keys) = (vec![0.0], vec![0]);
+        for index in 1..latents.len() {
+            let squares =
+                latents[index - 1].iter().zip(&latents[index]).map(|(a, b)| (a - b).powi(2));
+            travelled.push(travelled[index - 1] + squares.sum::<f32>().sqrt());
+            let since_key = travelled[index] - travelled[keys[keys.len() - 1]];
+            let step = if index + 1 == latents.len() { 0.0 } else { DECODING_STEP * self.radius };
+            if since_key > step {
+                keys.push(index);
+            }
+        }
+        let filters: Vec<_> = keys.par_iter().map(|&key| self.filter(&latents[key])).collect();
+        let response = |index: usize| {
+            let before = keys.partition_point(|&key| key <= index) - 1;
+            let after = (before + 1).min(keys.len() - 1);
+            let (start, end) = (travelled[keys[before]], travelled[keys[after]]);
+            let fraction =
+                if end > start { (travelled[index] - start) / (end - start) } else { 0.0 };
+            filters[before].towards(&filters[after], fraction).response(rate)
+        };
+        (0..latents.len()).into_par_iter().map(response).collect()
+    }
+
+    fn filter(&self, latent: &[f32]) -> DecodedFilter {
+        self.representation
+            .filter(&self.model.decode(latent))
+            .expect("callers rule out `polar` planes")
+    }
+
+    fn join_decoded_clips(
+        &self,
+        path: &LatentPath,
+        repeats: usize,
+        duration_s: f64,
+        progress: &dyn Progress,
+    ) -> Binaural {
+        let (rate, period) = (self.representation.dry().rate, self.period());
+        let fade = rate.samples(JOIN_FADE_S) as f32;
+        let mut ears = Ears::<Vec<f32>>::default();
+        progress.begin("generating", 0, repeats);
+        for time_s in (0..repeats).map(|repeat| rate.seconds(repeat * period)) {
+            let clip = self
+                .representation
+                .audio(&self.model.decode(&path.latent(time_s, duration_s)), None);
+            let gain = path.gain(time_s, duration_s);
+            let faded = |(index, x): (usize, f32)| {
+                gain * x * (index.min(period - 1 - index) as f32 / fade).min(1.0)
+            };
+            ears.as_mut()
+                .zip(clip.ears)
+                .map(|(joined, ear)| joined.extend(ear.into_iter().enumerate().map(faded)));
+            progress.advance(None);
+        }
+        progress.end();
+        Binaural { ears, rate }
+    }
+}

@@ -1,0 +1,20 @@
+//! Binaural learning experiments: configs, run directories and their stages.
+//!
+//! [`run`] takes a [`Config`] to a finished run directory. [`evaluate`] and [`generate`] need
+//! nothing but that directory.
+
+mod config;
+mod data;
+mod error;
+mod evaluation;
+mod generate;
+mod progress;
+mod report;
+mod run;
+
+pub use config::Config;
+pub use error::LabError;
+pub use evaluation::{Export, Metrics, evaluate};
+pub use generate::{Generated, Generation, Place, generate};
+pub use progress::{Progress, Quiet};
+pub use run::{Start, run};

@@ -1,0 +1,74 @@
+//! `report.html`, with its plots and example audio.
+
+mod cues;
+mod examples;
+mod latent;
+mod losses;
+mod slice;
+mod spectra;
+mod summary;
+
+use pinna_learn::{LatentMap, Model, ModelKind};
+use pinna_report::{Figure, Page, Svg};
+
+use crate::data::{Dataset, Planes};
+use crate::evaluation::Baselines;
+use crate::run::StoredRun;
+use crate::run::directory::{AUDIO, METRICS, PLOTS, REPORT};
+use crate::{LabError, Metrics, Progress};
+
+/// What every section draws on.
+struct Context<'a> {
+    run: &'a StoredRun,
+    planes: &'a Planes<'a>,
+    dataset: &'a Dataset,
+    baselines: Baselines<'a>,
+    models: Vec<(Model, LatentMap)>,
+}
+
+impl Context<'_> {
+    /// The model that the report leads with.
+    fn featured(&self) -> &(Model, LatentMap) {
+        let stereo = self.models.iter().find(|(model, _)| model.kind() == ModelKind::Stereo);
+        stereo.expect("every run trains a stereo model")
+    }
+
+    /// Saves a plot as a file of its own too, for papers and slides.
+    fn figure(&self, file_stem: &str, svg: Svg) -> Result<Figure, LabError> {
+        self.run.directory.write(format!("{PLOTS}/{file_stem}.svg"), svg.as_str())?;
+        Ok(Figure::new(&format!("Plot: {}", file_stem.replace('-', " ")), svg))
+    }
+}
+
+pub(crate) fn write(
+    run: &StoredRun,
+    planes: &Planes,
+    progress: &dyn Progress,
+) -> Result<(), LabError> {
+    progress.begin("report", 0, 4);
+    run.directory.make_folder(AUDIO)?;
+    run.directory.make_folder(PLOTS)?;
+    let metrics: Metrics = run.directory.read_json(METRICS)?;
+    let with_map = |model: Model| run.latent_map(&model).map(|map| (model, map));
+    let models = run.models()?.into_iter().map(with_map).collect::<Result<_, _>>()?;
+    let context =
+        Context { run, planes, dataset: planes.dataset, baselines: Baselines::new(planes), models };
+
+    let mut page =
+        Page::new(&format!("Binaural VAEs: {}", run.manifest.name), &summary::subtitle(&context));
+    page.section("Summary", summary::findings(&context, &metrics));
+    page.section("Scores", summary::tables(&context, &metrics));
+    page.section("Interaural cues", cues::section(&context)?);
+    progress.advance(None);
+    page.section("Training", losses::section(&context)?);
+    page.section("Latent spaces", latent::section(&context)?);
+    progress.advance(None);
+    page.section("Before and after", examples::spectra(&context)?);
+    progress.advance(None);
+    page.section("Listen", examples::players(&context)?);
+    page.section("This run", summary::provenance(&context));
+    run.directory.write(REPORT, page.html()?)?;
+    progress.advance(None);
+    progress.end();
+    Ok(())
+}

@@ -1,0 +1,188 @@
+//! The report's words and tables.
+
+use pinna_learn::{ModelKind, RepresentationKind};
+use pinna_report::{Block, Row};
+
+use super::Context;
+use crate::Metrics;
+use crate::config::{BUILT_IN_HRTF, BUILT_IN_SOURCE};
+use crate::evaluation::{Baseline, Measure, Part};
+use crate::progress::spoken_duration;
+use crate::run::manifest::DATA;
+
+const HEARD: [Measure; 3] = [Measure::Ild, Measure::Itd, Measure::Lsd];
+/// An error must be this much under another to be called lower; one seed cannot show less.
+const CLEARLY_LOWER: f64 = 0.95;
+
+pub(super) fn subtitle(context: &Context) -> String {
+    let inputs = &context.run.manifest.inputs;
+    let set = if inputs.hrtf.path == BUILT_IN_HRTF {
+        "MIT KEMAR".into()
+    } else {
+        inputs.hrtf.file_name()
+    };
+    let sound = if inputs.source.path == BUILT_IN_SOURCE {
+        "a synthetic water drop".into()
+    } else {
+        inputs.source.file_name()
+    };
+    let (train, all) = (context.dataset.training_directions(), context.dataset.directions());
+    let planes = match context.run.representation.config().kind {
+        RepresentationKind::Polar => "polar",
+        _ => "relative",
+    };
+    format!(
+        "{set}, with {sound}. Trained on {planes} planes from {train} directions, and scored on {} others.",
+        all - train
+    )
+}
+
+pub(super) fn findings(context: &Context, metrics: &Metrics) -> Vec<Block> {
+    let [_, held_out, generated] = Part::all(&context.run.config);
+    let finding = |model: &ModelKind| {
+        let name = model.name();
+        let text = format!(
+            "It rebuilds unseen directions with {}. {} From the direction alone, it gives {}.",
+            errors(metrics, name, held_out),
+            standing(metrics, name, held_out),
+            errors(metrics, name, generated),
+        );
+        (format!("{}{}.", name[..1].to_uppercase(), &name[1..]), text)
+    };
+    let baselines = format!(
+        "The mean clip, which knows no direction, gives {}. The nearest training direction gives {}, \
+         and interpolation {}.",
+        errors(metrics, Baseline::Mean.name(), held_out),
+        errors(metrics, Baseline::Nearest.name(), held_out),
+        errors(metrics, Baseline::Interpolation.name(), held_out),
+    );
+    let mut findings: Vec<_> = ModelKind::ALL.iter().rev().map(finding).collect();
+    findings.push(("Baselines.".into(), baselines));
+    let key = "Figures are mean errors in the level difference between the ears (ILD), their time \
+               difference (ITD) and the spectrum (LSD). Lower is better.";
+    let warnings =
+        context.run.manifest.warnings.iter().chain(&metrics.notes).cloned().map(Block::Warning);
+    [Block::Paragraph(key.into()), Block::Findings(findings)].into_iter().chain(warnings).collect()
+}
+
+fn errors(metrics: &Metrics, name: &str, part: Part) -> String {
+    let error = |measure: Measure| {
+        let value = measure.format(metrics.get(name, part.name(), measure.key()));
+        format!("{} {value}\u{a0}{}", short_name(measure), measure.unit())
+    };
+    list(&HEARD.map(error))
+}
+
+/// How a model stands against each baseline, in words.
+fn standing(metrics: &Metrics, model: &str, part: Part) -> String {
+    let (mut wins, mut unbeaten) = (Vec::new(), Vec::new());
+    for baseline in Baseline::ALL {
+        let error = |name, measure: &Measure| metrics.get(name, part.name(), measure.key());
+        let is_won = |measure: &&Measure| {
+            let errors = error(model, measure).zip(error(baseline.name(), measure));
+            errors.is_some_and(|(ours, theirs)| ours < CLEARLY_LOWER * theirs)
+        };
+        let won: Vec<_> =
+            HEARD.iter().filter(is_won).map(|&measure| short_name(measure).to_string()).collect();
+        let rival = match baseline {
+            Baseline::Mean => "the mean clip",
+            Baseline::Nearest => "the nearest direction",
+            Baseline::Interpolation => "interpolation",
+        };
+        match won.len() {
+            0 => unbeaten.push(rival),
+            3 => wins.push(format!("{rival} on all three")),
+            _ => wins.push(format!("{rival} on {}", list(&won))),
+        }
+    }
+    match (wins.join(", and "), unbeaten.join(" or ")) {
+        (wins, _) if wins.is_empty() => "That beats no baseline on any of the three.".into(),
+        (wins, unbeaten) if unbeaten.is_empty() => format!("That beats {wins}."),
+        (wins, unbeaten) => format!("That beats {wins}, but not {unbeaten}."),
+    }
+}
+
+fn short_name(measure: Measure) -> &'static str {
+    measure.name().trim_end_matches(" error")
+}
+
+fn list(items: &[String]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+pub(super) fn tables(context: &Context, metrics: &Metrics) -> Vec<Block> {
+    let [train, held_out, generated] = Part::all(&context.run.config);
+    let mut blocks = vec![Block::Paragraph(
+        "Each clip is compared with the true one, without noise. Baselines are shaded and use the \
+         training directions only. The lowest error in each column is bold."
+            .into(),
+    )];
+    for (part, heading) in [
+        (held_out, "Unseen directions, encoded and decoded"),
+        (generated, "Unseen directions, made from the direction alone"),
+        (train, "Training directions, encoded and decoded"),
+    ] {
+        blocks
+            .extend([Block::Heading(format!("{heading} ({})", part.name())), table(metrics, part)]);
+    }
+    blocks.push(Block::Paragraph(
+        "The direction error is the angle to the training clip that lies nearest in latent space, \
+         leaving out the clip's own direction, so the grid's spacing is its floor. Baselines are \
+         located in the stereo model's space. On training directions, nearest returns the reference itself."
+            .into(),
+    ));
+    blocks
+}
+
+fn table(metrics: &Metrics, part: Part) -> Block {
+    let error = |name, measure: Measure| metrics.get(name, part.name(), measure.key());
+    let row = |(name, is_baseline)| {
+        let cell = |measure: Measure| {
+            let lowest =
+                Metrics::names().filter_map(|(other, _)| error(other, measure)).reduce(f64::min);
+            let text = measure.format(error(name, measure));
+            let is_lowest = lowest.is_some() && text == measure.format(lowest);
+            (text, is_lowest)
+        };
+        let row = Row::new(name, Measure::ALL.map(cell).into());
+        if is_baseline { row.muted() } else { row }
+    };
+    let headings =
+        ["Model or baseline".into()].into_iter().chain(Measure::ALL.map(Measure::heading));
+    Block::Table(headings.collect(), Metrics::names().map(row).collect())
+}
+
+pub(super) fn provenance(context: &Context) -> Vec<Block> {
+    let (manifest, inputs) = (&context.run.manifest, &context.run.manifest.inputs);
+    let stages = pinna_learn::Stage::ORDER.iter().map(|stage| stage.name()).chain([DATA]);
+    let seconds =
+        stages.filter_map(|stage| manifest.stages.get(stage)).map(|record| record.seconds).sum();
+    let made = format!(
+        "Pinna {} trained these models in {}, on {} {} thread(s), with seed {}. {}",
+        manifest.version,
+        spoken_duration(seconds),
+        manifest.threads,
+        manifest.device.to_uppercase(),
+        manifest.seed,
+        manifest.notes.join(" ")
+    );
+    // File names only: a report is passed round, and its author's folders are nobody's business.
+    let mut settings = context.run.config.settings.clone();
+    (settings.data.hrtf, settings.data.source) =
+        (inputs.hrtf.file_name().into(), inputs.source.file_name().into());
+    let hashes = [&inputs.hrtf, &inputs.source]
+        .map(|input| format!("{}  {}", input.sha256, input.file_name()));
+    let mut blocks = vec![Block::Paragraph(made)];
+    if inputs.hrtf.path == BUILT_IN_HRTF {
+        blocks.push(Block::Paragraph(
+            "The KEMAR responses are by Gardner and Martin (1995), MIT Media Lab.".into(),
+        ));
+    }
+    blocks.push(Block::Folded("Config".into(), vec![Block::Code(settings.to_string())]));
+    blocks
+        .push(Block::Folded("SHA-256 of the inputs".into(), vec![Block::Code(hashes.join("\n"))]));
+    blocks
+}

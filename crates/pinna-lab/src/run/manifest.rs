@@ -1,0 +1,90 @@
+//! What a run was made from, and how far it has come.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use pinna_learn::Stage;
+use serde::{Deserialize, Serialize};
+
+use crate::Config;
+use crate::data::{Input, Inputs};
+
+pub(crate) const DATA: &str = "data";
+pub(crate) const EVALUATION: &str = "evaluation";
+pub(crate) const REPORTING: &str = "report";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub name: String,
+    pub version: String,
+    pub seed: u64,
+    pub device: String,
+    pub threads: usize,
+    pub inputs: InputRecords,
+    pub stages: BTreeMap<String, StageRecord>,
+    /// Counted over all stages.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resumed_from_step: Option<usize>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct InputRecords {
+    pub hrtf: InputRecord,
+    pub source: InputRecord,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct InputRecord {
+    /// As the config gave it.
+    pub path: String,
+    pub sha256: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct StageRecord {
+    /// Over all attempts, without the work that a kill undid.
+    pub seconds: f64,
+    pub finished: bool,
+    /// Of a training stage's last checkpoint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<usize>,
+}
+
+impl Manifest {
+    pub fn new(config: &Config, inputs: &Inputs) -> Self {
+        let record = |input: &Input| InputRecord {
+            path: input.path.to_string_lossy().into(),
+            sha256: input.sha256.clone(),
+        };
+        Self {
+            name: config.name().into(),
+            version: env!("CARGO_PKG_VERSION").into(),
+            seed: config.settings.seed,
+            device: "cpu".into(),
+            threads: rayon::current_num_threads(),
+            inputs: InputRecords { hrtf: record(&inputs.hrtf), source: record(&inputs.source) },
+            stages: BTreeMap::new(),
+            resumed_from_step: None,
+            notes: inputs.notes.clone(),
+            warnings: inputs.warnings.clone(),
+        }
+    }
+
+    pub fn is_finished(&self, stage: &str) -> bool {
+        self.stages.get(stage).is_some_and(|record| record.finished)
+    }
+
+    /// The step of the stage's last checkpoint, if it has one.
+    pub fn checkpoint_step(&self, stage: Stage) -> Option<usize> {
+        self.stages.get(stage.name())?.step
+    }
+}
+
+impl InputRecord {
+    /// Without its folder.
+    pub fn file_name(&self) -> String {
+        Path::new(&self.path).file_name().unwrap_or_default().to_string_lossy().into()
+    }
+}

@@ -1,0 +1,179 @@
+//! The convolutional VAE, for one ear or for two.
+
+use burn::module::Module;
+use burn::nn::conv::{Conv2d, Conv2dConfig, ConvTranspose2d, ConvTranspose2dConfig};
+use burn::nn::{BatchNorm, BatchNormConfig, Initializer, Linear, LinearConfig};
+use burn::tensor::activation::{relu, tanh};
+use burn::tensor::{Device, Tensor};
+use pinna_dsp::Random;
+
+use crate::architecture::Layer;
+use crate::arrays::{self, Array, Arrays};
+use crate::{Architecture, Normalisation, Representation};
+
+/// Bounds on the log-variance, so that neither its exponential nor the KL term overflows.
+const LOG_VARIANCE_RANGE: (f32, f32) = (-20.0, 10.0);
+/// Starting with little noise lets the decoder read the means from the first step on.
+const INITIAL_LOG_VARIANCE: f32 = -4.0;
+
+#[derive(Module, Debug)]
+pub(crate) struct Vae {
+    encoder: Vec<Down>,
+    /// Stereo only: takes both ears' features to the mono network's dense layers.
+    join: Option<Conv2d>,
+    mean: Linear,
+    log_variance: Linear,
+    hidden: Linear,
+    expand: Linear,
+    /// Stereo only: the mirror of `join`.
+    split: Option<Conv2d>,
+    decoder: Vec<Up>,
+    core_shape: [usize; 3],
+}
+
+#[derive(Module, Debug)]
+struct Down {
+    convolution: Conv2d,
+    norm: Option<BatchNorm>,
+}
+
+#[derive(Module, Debug)]
+struct Up {
+    convolution: ConvTranspose2d,
+    norm: Option<BatchNorm>,
+}
+
+impl Vae {
+    /// A network for one or two `ears` whose weights are all zero.
+    pub fn blank(architecture: &Architecture, ears: usize, device: &Device) -> Self {
+        let network = &architecture.network;
+        let norm = |channels: usize| {
+            let wanted = network.normalisation == Normalisation::Batch;
+            wanted.then(|| BatchNormConfig::new(ears * channels).init(device))
+        };
+        let convolution = |channels, kernel, stride| {
+            let config = Conv2dConfig::new(channels, [kernel; 2]).with_stride([stride; 2]);
+            config.with_initializer(Initializer::Zeros).init(device)
+        };
+        let dense = |inputs, outputs| {
+            LinearConfig::new(inputs, outputs).with_initializer(Initializer::Zeros).init(device)
+        };
+        let down = |layer: &Layer| {
+            let channels = [ears * layer.channels_in, ears * layer.channels_out];
+            let convolution = convolution(channels, layer.kernel, layer.stride);
+            Down { convolution, norm: norm(layer.channels_out) }
+        };
+        let up = |(index, layer): (usize, &Layer)| {
+            let channels = [ears * layer.channels_out, ears * layer.channels_in];
+            let convolution = ConvTranspose2dConfig::new(channels, [layer.kernel; 2])
+                .with_stride([layer.stride; 2])
+                .with_padding_out(layer.remainder)
+                .with_initializer(Initializer::Zeros)
+                .init(device);
+            Up { convolution, norm: norm(layer.channels_in).filter(|_| index > 0) }
+        };
+        let (features, core_shape) = (architecture.features(), architecture.core_shape());
+        let core = core_shape[0];
+        Self {
+            encoder: architecture.layers.iter().map(down).collect(),
+            join: (ears == 2).then(|| convolution([2 * core, core], 1, 1)),
+            mean: dense(features, network.latent),
+            log_variance: dense(features, network.latent),
+            hidden: dense(network.latent, network.hidden),
+            expand: dense(network.hidden, features),
+            split: (ears == 2).then(|| convolution([core, 2 * core], 1, 1)),
+            decoder: architecture.layers.iter().enumerate().rev().map(up).collect(),
+            core_shape,
+        }
+    }
+
+    /// The error names a tensor that `weights` lacks or has in another shape.
+    pub fn with_weights(
+        architecture: &Architecture,
+        ears: usize,
+        weights: &Arrays,
+        device: &Device,
+    ) -> Result<Self, String> {
+        arrays::fill(Self::blank(architecture, ears, device), |name, _| weights.get(name).cloned())
+    }
+
+    /// The convolutions alone: `[batch, planes, bins, frames]` to `[batch, channels, bins, frames]`.
+    pub fn convolve(&self, planes: Tensor<4>) -> Tensor<4> {
+        let layer = |x, down: &Down| relu(normalise(&down.norm, down.convolution.forward(x)));
+        self.encoder.iter().fold(planes, layer)
+    }
+
+    /// The mean and log-variance of each example's latent vector, as `[batch, latent]`.
+    pub fn encode(&self, planes: Tensor<4>) -> (Tensor<2>, Tensor<2>) {
+        let features = self.join.iter().fold(self.convolve(planes), |x, join| join.forward(x));
+        let features: Tensor<2> = features.flatten(1, 3);
+        let (low, high) = LOG_VARIANCE_RANGE;
+        let log_variance = self.log_variance.forward(features.clone()).clamp(low, high);
+        (self.mean.forward(features), log_variance)
+    }
+
+    /// `[batch, latent]` to `[batch, planes, bins, frames]`.
+    pub fn decode(&self, latents: Tensor<2>, output: &Output) -> Tensor<4> {
+        let ([batch, _], [channels, bins, frames]) = (latents.dims(), self.core_shape);
+        let features = relu(self.expand.forward(relu(self.hidden.forward(latents))));
+        let core = features.reshape([batch, channels, bins, frames]);
+        let mut x = self.split.iter().fold(core, |x, split| split.forward(x));
+        for (index, up) in self.decoder.iter().enumerate() {
+            x = normalise(&up.norm, up.convolution.forward(if index > 0 { relu(x) } else { x }));
+        }
+        match output {
+            Output::Bounded => tanh(x),
+            Output::Weighted(weights) => x * weights.clone(),
+        }
+    }
+}
+
+fn normalise(norm: &Option<BatchNorm>, x: Tensor<4>) -> Tensor<4> {
+    norm.iter().fold(x, |x, norm| norm.forward(x))
+}
+
+/// The decoder's last operation, which the representation dictates.
+#[derive(Clone, Debug)]
+pub(crate) enum Output {
+    /// tanh, for planes within ±1.
+    Bounded,
+    /// The cells' weights, `[1, 1, bins, frames]`, so that the network need not learn their pattern.
+    Weighted(Tensor<4>),
+}
+
+impl Output {
+    pub fn of(representation: &Representation, device: &Device) -> Self {
+        let config = representation.config();
+        representation.cell_weights().map_or(Self::Bounded, |weights| {
+            let shape = vec![1, 1, config.bins, config.frames];
+            Self::Weighted(Array { shape, values: weights.into() }.into_tensor(device))
+        })
+    }
+}
+
+/// A mono network's first weights, from the seed alone (He et al. 2015).
+pub(crate) fn initial_weights(architecture: &Architecture, seed: u64) -> Arrays {
+    let mut weights = arrays::extract(&Vae::blank(architecture, 1, &Device::flex()));
+    for (name, Array { shape, values }) in &mut weights {
+        let (inputs, gain): (usize, f32) = match name.split('.').collect::<Vec<_>>()[..] {
+            ["encoder", .., "weight"] => (shape[1..].iter().product(), 1.0),
+            ["decoder", index, .., "weight"] => {
+                let from_end: usize = index.parse().expect("layers are numbered");
+                let mirrored = architecture.layers.len() - 1 - from_end;
+                // A transposed kernel spreads its taps over stride² output cells.
+                let taps = shape[2] * shape[3] / architecture.layers[mirrored].stride.pow(2);
+                (shape[0] * taps, if mirrored == 0 { 0.1 } else { 1.0 })
+            }
+            ["log_variance", "weight"] => (shape[0], 0.1),
+            ["log_variance", "bias"] => {
+                values.fill(INITIAL_LOG_VARIANCE);
+                continue;
+            }
+            [_, "weight"] => (shape[0], 1.0),
+            _ => continue,
+        };
+        let bound = gain * (6.0 / inputs as f32).sqrt();
+        *values = Random::new(seed, name, 0).uniform(values.len(), bound);
+    }
+    weights
+}

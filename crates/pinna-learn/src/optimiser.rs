@@ -1,0 +1,97 @@
+//! burn's Adam, with its state kept by tensor name so that it can be stored beside the weights.
+
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+
+use burn::optim::decay::WeightDecayConfig;
+use burn::optim::{Adam, AdamConfig, AdamState, AdaptiveMomentumState, Optimizer};
+use burn::tensor::{Device, Gradients, Tensor};
+
+use crate::arrays::{Array, Arrays, TensorVisit, visit_tensors};
+use crate::network::Vae;
+use crate::{Schedule, TrainingConfig};
+
+const WARM_UP_FRACTION: f64 = 0.1;
+
+pub(crate) struct Optimiser {
+    adam: Adam,
+    /// Each trained tensor's first and second moment, flattened, as the rows of one matrix.
+    moments: BTreeMap<String, [Tensor<1>; 2]>,
+}
+
+impl Optimiser {
+    /// `moments` is empty, or as [`moments`](Self::moments) gave it.
+    pub fn new(config: &TrainingConfig, moments: Arrays, device: &Device) -> Self {
+        let decay = WeightDecayConfig::new(config.weight_decay as f32);
+        let adam = AdamConfig::new().with_epsilon(1e-8).with_weight_decay(Some(decay)).build();
+        let rows = |(name, Array { mut values, .. }): (String, Array)| {
+            let second = values.split_off(values.len() / 2);
+            (name, [values, second].map(|row| Array::vector(row).into_tensor(device)))
+        };
+        Self { adam, moments: moments.into_iter().map(rows).collect() }
+    }
+
+    /// `[2, values]` for each trained tensor.
+    pub fn moments(&self) -> Arrays {
+        let matrix = |rows: &[Tensor<1>; 2]| Array::of(Tensor::stack::<2>(rows.to_vec(), 0));
+        self.moments.iter().map(|(name, rows)| (name.clone(), matrix(rows))).collect()
+    }
+
+    /// Takes step number `done + 1`.
+    pub fn update(&mut self, network: Vae, gradients: Gradients, rate: f64, done: usize) -> Vae {
+        visit_tensors(network, &mut Update { optimiser: self, gradients, rate, done })
+    }
+}
+
+struct Update<'a> {
+    optimiser: &'a mut Optimiser,
+    gradients: Gradients,
+    rate: f64,
+    done: usize,
+}
+
+impl TensorVisit for Update<'_> {
+    fn visit<const D: usize>(&mut self, name: &str, tensor: Tensor<D>) -> Option<Tensor<D>> {
+        if !tensor.is_require_grad() {
+            return None;
+        }
+        let gradient = tensor.grad_remove(&mut self.gradients)?;
+        let shape = tensor.dims();
+        let flat = |tensor: Tensor<D>| tensor.reshape([shape.iter().product::<usize>()]);
+        let Optimiser { adam, moments } = &mut *self.optimiser;
+        let state = moments.remove(name).map(|[first, second]| {
+            AdamState::new(AdaptiveMomentumState::new(self.done, first, second))
+        });
+        let (updated, state) = adam.step(self.rate, flat(tensor.inner()), flat(gradient), state);
+        let momentum = state?.momentum;
+        moments.insert(name.into(), [momentum.moment_1, momentum.moment_2]);
+        Some(updated.reshape(shape))
+    }
+}
+
+/// The learning rate for the step after `done` of `steps`.
+pub(crate) fn learning_rate(config: &TrainingConfig, done: usize, steps: usize) -> f64 {
+    let progress = (done as f64 + 0.5) / steps as f64;
+    let falling = (progress - WARM_UP_FRACTION) / (1.0 - WARM_UP_FRACTION);
+    config.learning_rate
+        * match config.schedule {
+            Schedule::Constant => 1.0,
+            Schedule::OneCycle if falling < 0.0 => progress / WARM_UP_FRACTION,
+            Schedule::OneCycle => 0.5 + 0.5 * (PI * falling).cos(),
+        }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_cycle_rises_to_its_peak_and_falls_to_nothing() {
+        let config = TrainingConfig { learning_rate: 2.0, ..TrainingConfig::default() };
+        for (done, expected) in [(0, 0.0), (500, 1.0), (1000, 2.0), (5500, 1.0), (9999, 0.0)] {
+            assert!((learning_rate(&config, done, 10_000) - expected).abs() < 0.002, "{done}");
+        }
+        let constant = TrainingConfig { schedule: Schedule::Constant, ..config };
+        assert_eq!(learning_rate(&constant, 0, 10_000), 2.0);
+    }
+}

@@ -1,0 +1,190 @@
+//! From clips to planes and back. Both ears and all clips share one scale, because level
+//! differences between them are what carries direction.
+
+mod filter;
+mod polar;
+mod relative;
+mod weights;
+
+use std::path::Path;
+
+use pinna_dsp::{Binaural, Complex32, Ears, SampleRate, Sound};
+use pinna_files::FileError;
+use serde::{Deserialize, Serialize};
+
+pub use filter::DecodedFilter;
+use polar::Polar;
+use relative::Relative;
+
+use crate::arrays::Array;
+use crate::store::{self, Stored};
+use crate::{Architecture, RepresentationConfig, RepresentationKind};
+
+/// Keeps an exact zero out of the logarithm: -200 dB.
+const POWER_FLOOR: f32 = 1e-20;
+
+/// A kind of planes, fitted to one dry sound and its training clips.
+#[derive(Clone, Debug)]
+pub struct Representation {
+    config: RepresentationConfig,
+    dry: Sound,
+    planes: Planes,
+}
+
+#[derive(Clone, Debug)]
+enum Planes {
+    Polar(Polar),
+    Relative(Relative),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    config: RepresentationConfig,
+    sample_rate: u32,
+    dry_samples: usize,
+    statistics: Statistics,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Statistics {
+    Polar(polar::Statistics),
+    Relative(relative::Statistics),
+}
+
+impl Representation {
+    /// Takes its statistics from `clip(0)` to `clip(clips - 1)`: `dry` through a filter, with noise
+    /// at an SNR of `snr_db` or better, and of the config's length.
+    pub fn fit(
+        architecture: &Architecture,
+        dry: Sound,
+        snr_db: Option<f64>,
+        clips: usize,
+        clip: impl Fn(usize) -> Binaural + Sync,
+    ) -> Self {
+        let config = architecture.representation.clone();
+        let planes = match config.kind {
+            RepresentationKind::Polar => Planes::Polar(Polar::fit(&config, clips, clip)),
+            RepresentationKind::Relative => {
+                Planes::Relative(Relative::fit(architecture, &dry, snr_db, clips, clip))
+            }
+        };
+        Self { config, dry, planes }
+    }
+
+    /// Its kind and size.
+    pub fn config(&self) -> &RepresentationConfig {
+        &self.config
+    }
+
+    /// The sound that the clips were rendered from.
+    pub fn dry(&self) -> &Sound {
+        &self.dry
+    }
+
+    /// The four planes of a clip, which is first cut or padded to the config's length.
+    pub fn planes(&self, clip: Binaural) -> Vec<f32> {
+        let clip = clip.resized(self.config.clip_samples());
+        let Ears { mut left, right } = match &self.planes {
+            Planes::Polar(polar) => polar.planes(&clip),
+            Planes::Relative(relative) => relative.planes(&clip),
+        };
+        left.extend(right);
+        left
+    }
+
+    /// The clip that `planes` stand for. `encoded` holds the planes that went into a model, if
+    /// any did; only [`Phase::Original`](crate::Phase::Original) looks at them.
+    pub fn audio(&self, planes: &[f32], encoded: Option<&[f32]>) -> Binaural {
+        let rate = self.dry.rate;
+        let clip = match &self.planes {
+            Planes::Polar(polar) => {
+                Binaural { ears: polar.audio(ears(planes), encoded.map(ears)), rate }
+            }
+            Planes::Relative(relative) => {
+                relative.filter(ears(planes)).response(rate).apply(&self.dry.samples)
+            }
+        };
+        clip.resized(self.config.clip_samples())
+    }
+
+    /// The filter that `planes` stand for. `None` for `polar` planes, which hold a sound instead.
+    pub fn filter(&self, planes: &[f32]) -> Option<DecodedFilter> {
+        self.relative().map(|relative| relative.filter(ears(planes)))
+    }
+
+    /// The share of the sixth octaves from 200 Hz to 16 kHz in which the dry sound is strong
+    /// enough to show a filter's gain. `None` for `polar` planes.
+    pub fn spectral_coverage(&self) -> Option<f64> {
+        self.relative().map(Relative::spectral_coverage)
+    }
+
+    /// `[bin][frame]`, for planes that are weighted.
+    pub(crate) fn cell_weights(&self) -> Option<&[f32]> {
+        self.relative().map(Relative::cell_weights)
+    }
+
+    fn relative(&self) -> Option<&Relative> {
+        match &self.planes {
+            Planes::Polar(_) => None,
+            Planes::Relative(relative) => Some(relative),
+        }
+    }
+
+    /// Replaces the file in one step.
+    pub fn write(&self, path: &Path) -> Result<(), FileError> {
+        let header = Header {
+            config: self.config.clone(),
+            sample_rate: self.dry.rate.hz(),
+            dry_samples: self.dry.samples.len(),
+            statistics: match &self.planes {
+                Planes::Polar(polar) => Statistics::Polar(polar.statistics),
+                Planes::Relative(relative) => Statistics::Relative(relative.statistics.clone()),
+            },
+        };
+        let dry = Array::vector(self.dry.samples.clone());
+        let shape = vec![self.config.bins, self.config.frames];
+        let weights = self.cell_weights().map(|values| Array { shape, values: values.into() });
+        let weights = weights.iter().map(|weights| ("weights".into(), weights));
+        store::write(path, &header, weights.chain([("dry".into(), &dry)]))
+    }
+
+    /// Refuses a file that is damaged or was made for another architecture.
+    pub fn read(path: &Path, architecture: &Architecture) -> Result<Self, FileError> {
+        let mut stored = Stored::read(path)?;
+        let Header { config, sample_rate, dry_samples, statistics } = stored.header()?;
+        if config != architecture.representation {
+            return Err(stored.mismatch("representation"));
+        }
+        let rate = SampleRate::new(sample_rate).ok_or_else(|| stored.mismatch("sample_rate"))?;
+        let dry = Sound { samples: stored.take("dry", dry_samples)?, rate };
+        let planes = match statistics {
+            Statistics::Polar(statistics) => Planes::Polar(Polar::new(&config, statistics)),
+            Statistics::Relative(statistics) => {
+                let weights = stored.take("weights", architecture.cells())?;
+                Planes::Relative(Relative::new(&config, &dry, weights, statistics))
+            }
+        };
+        Ok(Self { config, dry, planes })
+    }
+}
+
+fn ears(planes: &[f32]) -> Ears<&[f32]> {
+    let (left, right) = planes.split_at(planes.len() / 2);
+    Ears::new(left, right)
+}
+
+fn level_db(coefficient: Complex32) -> f32 {
+    10.0 * (coefficient.norm_sqr() + POWER_FLOOR).log10()
+}
+
+/// A matrix whose rows hold `columns` values, with rows and columns exchanged.
+fn transposed<T: Copy>(values: &[T], columns: usize) -> Vec<T> {
+    (0..columns).flat_map(|column| values[column..].iter().step_by(columns).copied()).collect()
+}
+
+/// The least and the greatest.
+fn extent(values: impl IntoIterator<Item = f32>) -> [f32; 2] {
+    let widen = |[low, high]: [f32; 2], value: f32| [low.min(value), high.max(value)];
+    values.into_iter().fold([f32::INFINITY, f32::NEG_INFINITY], widen)
+}

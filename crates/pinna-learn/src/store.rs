@@ -1,0 +1,123 @@
+//! Named arrays with a JSON header, as one safetensors file.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use pinna_files::FileError;
+use safetensors::tensor::TensorView;
+use safetensors::{Dtype, SafeTensors};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::arrays::{Array, Arrays};
+
+const FORMAT: u32 = 1;
+/// Everything goes under one metadata key, as safetensors writes several in a random order.
+const METADATA_KEY: &str = "pinna";
+const MAX_FILE_BYTES: u64 = 16 << 30;
+
+#[derive(Serialize, Deserialize)]
+struct Envelope {
+    format: u32,
+    /// Of the header and the arrays. Safetensors itself would not notice a changed value.
+    sha256: String,
+    header: serde_json::Value,
+}
+
+pub(crate) fn write<'a>(
+    path: &Path,
+    header: &impl Serialize,
+    arrays: impl IntoIterator<Item = (String, &'a Array)>,
+) -> Result<(), FileError> {
+    let to_bytes = |array: &Array| array.values.iter().flat_map(|x| x.to_le_bytes()).collect();
+    let stored: Vec<(String, &Array, Vec<u8>)> =
+        arrays.into_iter().map(|(name, array)| (name, array, to_bytes(array))).collect();
+    let views = stored.iter().map(|(name, array, bytes)| {
+        let view = TensorView::new(Dtype::F32, array.shape.clone(), bytes);
+        (name.clone(), view.expect("an array has as many values as its shape says"))
+    });
+    let mut views: Vec<_> = views.collect();
+    let header = serde_json::to_value(header).expect("headers are plain data");
+    let envelope = Envelope { format: FORMAT, sha256: digest(&header, &mut views), header };
+    let envelope = serde_json::to_string(&envelope).expect("headers are plain data");
+    let bytes =
+        safetensors::serialize(views, Some(HashMap::from([(METADATA_KEY.into(), envelope)])))
+            .map_err(|error| FileError::write(path, std::io::Error::other(error)))?;
+    pinna_files::write_atomically(path, &bytes)
+}
+
+/// A file that was read and found whole.
+pub(crate) struct Stored {
+    path: PathBuf,
+    header: serde_json::Value,
+    arrays: Arrays,
+}
+
+impl Stored {
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        let bytes = pinna_files::read_bytes(path, MAX_FILE_BYTES)?;
+        let (_, metadata) = SafeTensors::read_metadata(&bytes).map_err(|e| damaged(path, e))?;
+        let envelope = metadata.metadata().as_ref().and_then(|all| all.get(METADATA_KEY));
+        let envelope = envelope.ok_or_else(|| damaged(path, "Pinna did not write it"))?;
+        let envelope: Envelope = serde_json::from_str(envelope).map_err(|e| damaged(path, e))?;
+        if envelope.format != FORMAT {
+            let found = envelope.format;
+            let problem =
+                format!("it has format {found}, and this Pinna reads {FORMAT}; update Pinna");
+            return Err(FileError::unsupported(path, problem));
+        }
+        let mut views = SafeTensors::deserialize(&bytes).map_err(|e| damaged(path, e))?.tensors();
+        let is_single = views.iter().all(|(_, view)| view.dtype() == Dtype::F32);
+        if !is_single || digest(&envelope.header, &mut views) != envelope.sha256 {
+            return Err(damaged(path, "its checksum does not match"));
+        }
+        let arrays = views.into_iter().map(|(name, view)| {
+            let values = view.data().as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+            (name, Array { shape: view.shape().into(), values: values.collect() })
+        });
+        Ok(Self { path: path.into(), header: envelope.header, arrays: arrays.collect() })
+    }
+
+    pub fn header<H: DeserializeOwned>(&self) -> Result<H, FileError> {
+        H::deserialize(&self.header).map_err(|error| damaged(&self.path, error))
+    }
+
+    /// Removes the array called `name`, which must hold `count` values.
+    pub fn take(&mut self, name: &str, count: usize) -> Result<Vec<f32>, FileError> {
+        let values = self.arrays.remove(name).map(|array| array.values);
+        values.filter(|values| values.len() == count).ok_or_else(|| self.mismatch(name))
+    }
+
+    /// Removes the arrays whose names start with `prefix`, and strips it.
+    pub fn take_group(&mut self, prefix: &str) -> Arrays {
+        let group = self.arrays.extract_if(.., |name, _| name.starts_with(prefix));
+        group.map(|(name, array)| (name[prefix.len()..].into(), array)).collect()
+    }
+
+    pub fn mismatch(&self, name: &str) -> FileError {
+        let problem = format!(
+            "`{name}` does not fit the run's config; restore this file and config.toml from a copy"
+        );
+        FileError::malformed(&self.path, problem)
+    }
+}
+
+fn digest(header: &serde_json::Value, views: &mut [(String, TensorView)]) -> String {
+    views.sort_by(|a, b| a.0.cmp(&b.0));
+    // Key order in a JSON object depends on how serde_json was built.
+    let mut header = header.clone();
+    header.sort_all_objects();
+    let mut hash = Sha256::new_with_prefix(header.to_string());
+    for (name, view) in views {
+        hash.update(name);
+        view.shape().iter().for_each(|&side| hash.update((side as u64).to_le_bytes()));
+        hash.update(view.data());
+    }
+    format!("{:x}", hash.finalize())
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> FileError {
+    let problem = format!("it is damaged ({cause}); restore it from a copy, or start a new run");
+    FileError::malformed(path, problem)
+}

@@ -1,0 +1,67 @@
+use std::path::PathBuf;
+
+use clap::{ArgGroup, value_parser};
+use pinna_lab::{Generation, Place, Progress};
+
+use crate::output::{Format, Outcome};
+use crate::place::PlaceArguments;
+
+/// Make audio by decoding a direction or a path through a model's latent space
+#[derive(clap::Args)]
+#[command(group(ArgGroup::new("place").required(true)))]
+pub struct Arguments {
+    /// The folder of a finished run
+    run: PathBuf,
+    /// mono, parallel or stereo
+    #[arg(long, value_name = "NAME")]
+    model: String,
+    /// The sound to place: WAV, FLAC, MP3 or Ogg Vorbis [default: the run's own]
+    #[arg(long, value_name = "AUDIO")]
+    input: Option<PathBuf>,
+    #[command(flatten)]
+    place: PlaceArguments,
+    /// Latent vectors, with the columns time,z0,z1,...
+    #[arg(long, value_name = "CSV", group = "place", conflicts_with_all = ["to", "path"])]
+    latent_path: Option<PathBuf>,
+    /// Move through N vectors drawn from the prior [default N: 8]
+    #[arg(
+        long,
+        value_name = "N",
+        group = "place",
+        conflicts_with_all = ["to", "path"],
+        num_args = 0..=1,
+        default_missing_value = "8",
+        value_parser = value_parser!(u16).range(1..)
+    )]
+    prior: Option<u16>,
+    /// Chooses the vectors of --prior
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// How often the sound plays [default: an input once; the run's own as often as the path needs]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    repeats: Option<u32>,
+    /// The WAV file to write
+    #[arg(short, long, value_name = "WAV")]
+    output: PathBuf,
+}
+
+pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+    let Arguments { place, latent_path, prior, seed, output, .. } = arguments;
+    let place = (place.given_inline().map(Place::Trajectory))
+        .or(place.trajectory.map(Place::TrajectoryFile))
+        .or(latent_path.map(Place::LatentFile))
+        .or(prior.map(|count| Place::Prior { count: count.into(), seed }))
+        .expect("clap requires one flag of the group");
+    let mut request = Generation::new(&arguments.model, place);
+    (request.input, request.repeats) = (arguments.input, arguments.repeats.map(|n| n as usize));
+    let generated = pinna_lab::generate(&arguments.run, &request, &output, progress)?;
+    Ok(match format {
+        Format::Json => serde_json::to_string_pretty(&generated)?,
+        Format::Text => format!(
+            "Wrote {}: {:.2} s at {} Hz.",
+            output.display(),
+            generated.duration_s,
+            generated.sample_rate
+        ),
+    })
+}

@@ -1,0 +1,5 @@
+//! One module for each command.
+
+pub mod eval;
+pub mod generate;
+pub mod run;

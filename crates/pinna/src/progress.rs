@@ -1,0 +1,100 @@
+//! Standard error: bars on a terminal, and a line now and then in a log.
+
+use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{FormattedDuration, ProgressBar, ProgressStyle};
+use pinna_lab::Progress;
+
+const LOG_INTERVAL: Duration = Duration::from_secs(15);
+/// The share of each step in the loss that is shown, which is otherwise too restless to read.
+const LOSS_SMOOTHING: f64 = 0.05;
+
+#[derive(Default)]
+pub struct Terminal(Mutex<Option<Task>>);
+
+struct Task {
+    bar: ProgressBar,
+    loss: Option<f64>,
+    logged: Instant,
+}
+
+impl Terminal {
+    pub fn fail(&self, message: &str) {
+        self.task().take().inspect(|task| task.bar.abandon());
+        self.say(&format!("error: {message}"));
+    }
+
+    fn task(&self) -> MutexGuard<'_, Option<Task>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn say(&self, line: &str) {
+        match &*self.task() {
+            Some(task) => task.bar.suspend(|| write_line(line)),
+            None => write_line(line),
+        }
+    }
+}
+
+impl Progress for Terminal {
+    fn begin(&self, task: &str, done: usize, total: usize) {
+        let template = "{prefix:<14} {bar:24} {pos:>6}/{len:<6} {msg:<14} {eta_precise} left";
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let bar = ProgressBar::new(total as u64)
+            .with_style(style)
+            .with_prefix(task.to_string())
+            .with_position(done as u64);
+        bar.reset_eta();
+        *self.task() = Some(Task { bar, loss: None, logged: Instant::now() });
+    }
+
+    fn advance(&self, loss: Option<f64>) {
+        let Some(task) = &mut *self.task() else { return };
+        if let Some(loss) = loss {
+            let smoothed = task.loss.map_or(loss, |shown| shown + LOSS_SMOOTHING * (loss - shown));
+            task.loss = Some(smoothed);
+            task.bar.set_message(format!("loss {smoothed:.1}"));
+        }
+        task.bar.inc(1);
+        if task.bar.is_hidden() && task.logged.elapsed() >= LOG_INTERVAL {
+            task.logged = Instant::now();
+            write_line(&task.line(task.bar.eta(), "left"));
+        }
+    }
+
+    fn end(&self) {
+        if let Some(task) = self.task().take() {
+            let line = task.line(task.bar.elapsed(), "taken");
+            task.bar.finish_and_clear();
+            write_line(&line);
+        }
+    }
+
+    fn note(&self, text: &str) {
+        self.say(text);
+    }
+
+    fn warn(&self, text: &str) {
+        self.say(&format!("warning: {text}"));
+    }
+}
+
+impl Task {
+    fn line(&self, time: Duration, word: &str) -> String {
+        let (bar, total) = (&self.bar, self.bar.length().unwrap_or(0));
+        let time = FormattedDuration(time);
+        format!(
+            "{:<14} {:>6}/{total:<6} {:<14} {time} {word}",
+            bar.prefix(),
+            bar.position(),
+            bar.message()
+        )
+    }
+}
+
+/// A closed standard error must not stop the work, as `eprintln!` would.
+fn write_line(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
