@@ -10,6 +10,7 @@ mod random;
 mod resample;
 mod signal;
 mod water_drop;
+mod window;
 
 pub use audio_file::{Recording, WavFormat, encode_wav, read_audio};
 pub use convolve::convolve;
@@ -21,3 +22,4 @@ pub use realfft::num_complex::Complex32;
 pub use resample::Resampler;
 pub use signal::{Binaural, Ears, SampleRate, Sound, energy, peak};
 pub use water_drop::water_drop;
+pub use window::{fade, rise};

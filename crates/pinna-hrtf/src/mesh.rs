@@ -1,5 +1,7 @@
 //! Barycentric weights on the sphere.
 
+use std::collections::HashSet;
+
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use crate::direction::{cross, dot};
@@ -109,12 +111,15 @@ fn convex_hull(vertices: &[Direction]) -> Vec<[usize; 3]> {
     let pole = vertices[0].vector();
     let east = vertices[0].perpendicular().vector();
     let north = cross(pole, east);
+    let mut seen = HashSet::new();
     let project = |(vertex, direction): (usize, &Direction)| {
         let point = direction.vector();
         let depth = 1.0 - dot(point, pole);
         let position = Point2::new(dot(point, east) / depth, dot(point, north) / depth);
         let position = spade::mitigate_underflow(position);
-        (depth > 1e-12).then_some(Projected { vertex, position })
+        // Repeats differ by rounding only, and would make triangles that weights jump across.
+        let is_new = seen.insert(point.map(|x| (x * 1e7).round() as i64));
+        (is_new && depth > 1e-12).then_some(Projected { vertex, position })
     };
     let points = vertices.iter().enumerate().filter_map(project).collect();
     let plane = DelaunayTriangulation::<Projected>::bulk_load(points)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pinna_dsp::{Resampler, SampleRate, delayed};
+use pinna_dsp::{Resampler, SampleRate, delayed, fade};
 use pinna_files::FileError;
 use rayon::prelude::*;
 
@@ -188,12 +188,17 @@ impl HrirSet {
         }
         let old_over_new = f64::from(self.rate()) / f64::from(rate);
         let guard = (RINGING * old_over_new.max(1.0)).ceil() as usize;
+        let ringing = (guard as f64 / old_over_new) as usize;
         let ears = self.measurements.iter().flat_map(|m| m.response.taps().as_ref());
         let lead = guard.saturating_sub(ears.map(|taps| onset(taps)).min().unwrap_or(0));
         let resample = |resampler: &mut Resampler, old: &Measurement| {
             let taps = old.response.taps().as_ref().map(|taps| {
                 let padded = delayed(taps, lead as f64, lead + taps.len() + guard);
-                resampler.process(&padded).iter().map(|tap| tap * old_over_new as f32).collect()
+                let mut taps = resampler.process(&padded);
+                taps.iter_mut().for_each(|tap| *tap *= old_over_new as f32);
+                // Ringing that is cut off abruptly would leak into the weak bass.
+                fade(&mut taps, ringing / 2, ringing / 2);
+                taps
             });
             Measurement::new(old.direction, old.distance_m, Hrir::new(taps, rate))
         };

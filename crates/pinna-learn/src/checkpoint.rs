@@ -6,7 +6,8 @@ use pinna_files::FileError;
 use serde::{Deserialize, Serialize};
 
 use crate::arrays::{Array, Arrays};
-use crate::network::{Vae, initial_weights};
+use crate::initialisation::initial_weights;
+use crate::network::Vae;
 use crate::store::{self, Stored};
 use crate::{Architecture, Loss, Stage, assembly};
 

@@ -128,9 +128,9 @@ pub struct NetworkConfig {
 impl Default for NetworkConfig {
     fn default() -> Self {
         Self {
-            channels: vec![8, 16, 16, 16, 16],
-            kernels: vec![5, 3, 3, 2, 1],
-            strides: vec![2, 2, 2, 2, 1],
+            channels: vec![20, 24, 32, 32, 8],
+            kernels: vec![4, 3, 3, 2, 1],
+            strides: vec![4, 2, 2, 1, 1],
             hidden: 128,
             latent: 20,
             normalisation: Normalisation::None,
@@ -205,14 +205,14 @@ pub struct TrainingConfig {
 impl Default for TrainingConfig {
     fn default() -> Self {
         Self {
-            batch: 8,
-            beta: 1e-5,
+            batch: 4,
+            beta: 1.0,
             learning_rate: 2e-3,
             schedule: Schedule::OneCycle,
             weight_decay: 1e-5,
-            mono_steps: 1500,
-            parallel_steps: 400,
-            stereo_steps: 1500,
+            mono_steps: 1800,
+            parallel_steps: 300,
+            stereo_steps: 2400,
             checkpoint_seconds: 5.0,
         }
     }

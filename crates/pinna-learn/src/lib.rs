@@ -7,6 +7,7 @@ mod arrays;
 mod assembly;
 mod checkpoint;
 mod config;
+mod initialisation;
 mod latent_map;
 mod loss;
 mod model;
@@ -16,6 +17,8 @@ mod projection;
 mod representation;
 mod stage;
 mod store;
+#[cfg(test)]
+mod tests;
 mod trainer;
 
 pub use architecture::Architecture;

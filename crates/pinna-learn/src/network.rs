@@ -5,7 +5,6 @@ use burn::nn::conv::{Conv2d, Conv2dConfig, ConvTranspose2d, ConvTranspose2dConfi
 use burn::nn::{BatchNorm, BatchNormConfig, Initializer, Linear, LinearConfig};
 use burn::tensor::activation::{relu, tanh};
 use burn::tensor::{Device, Tensor};
-use pinna_dsp::Random;
 
 use crate::architecture::Layer;
 use crate::arrays::{self, Array, Arrays};
@@ -13,9 +12,6 @@ use crate::{Architecture, Normalisation, Representation};
 
 /// Bounds on the log-variance, so that neither its exponential nor the KL term overflows.
 const LOG_VARIANCE_RANGE: (f32, f32) = (-20.0, 10.0);
-/// Starting with little noise lets the decoder read the means from the first step on.
-const INITIAL_LOG_VARIANCE: f32 = -4.0;
-
 #[derive(Module, Debug)]
 pub(crate) struct Vae {
     encoder: Vec<Down>,
@@ -149,31 +145,4 @@ impl Output {
             Self::Weighted(Array { shape, values: weights.into() }.into_tensor(device))
         })
     }
-}
-
-/// A mono network's first weights, from the seed alone (He et al. 2015).
-pub(crate) fn initial_weights(architecture: &Architecture, seed: u64) -> Arrays {
-    let mut weights = arrays::extract(&Vae::blank(architecture, 1, &Device::flex()));
-    for (name, Array { shape, values }) in &mut weights {
-        let (inputs, gain): (usize, f32) = match name.split('.').collect::<Vec<_>>()[..] {
-            ["encoder", .., "weight"] => (shape[1..].iter().product(), 1.0),
-            ["decoder", index, .., "weight"] => {
-                let from_end: usize = index.parse().expect("layers are numbered");
-                let mirrored = architecture.layers.len() - 1 - from_end;
-                // A transposed kernel spreads its taps over stride² output cells.
-                let taps = shape[2] * shape[3] / architecture.layers[mirrored].stride.pow(2);
-                (shape[0] * taps, if mirrored == 0 { 0.1 } else { 1.0 })
-            }
-            ["log_variance", "weight"] => (shape[0], 0.1),
-            ["log_variance", "bias"] => {
-                values.fill(INITIAL_LOG_VARIANCE);
-                continue;
-            }
-            [_, "weight"] => (shape[0], 1.0),
-            _ => continue,
-        };
-        let bound = gain * (6.0 / inputs as f32).sqrt();
-        *values = Random::new(seed, name, 0).uniform(values.len(), bound);
-    }
-    weights
 }

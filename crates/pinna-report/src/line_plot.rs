@@ -5,7 +5,8 @@ use crate::colour::SERIES;
 use crate::{Axis, ReportError, Svg};
 
 const LEGEND_ROW: u32 = 34;
-const LEGEND_COLUMNS: usize = 3;
+/// Of a legend entry's sample and gaps, and of an average letter.
+const LEGEND_WIDTHS: (usize, usize) = (74, 11);
 
 /// How a series is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +51,9 @@ impl LinePlot {
     /// Draws it.
     pub fn svg(&self) -> Result<Svg, ReportError> {
         canvas::draw(&self.title, |area| {
-            let legend_height = LEGEND_ROW * self.series.len().div_ceil(LEGEND_COLUMNS) as u32 + 8;
+            let columns = (area.dim_in_pixel().0 as usize - 20) / self.legend_entry_width();
+            let columns = columns.clamp(1, self.series.len().max(1));
+            let legend_height = LEGEND_ROW * self.series.len().div_ceil(columns) as u32 + 8;
             let (above, below) =
                 area.split_vertically(area.dim_in_pixel().1.saturating_sub(legend_height));
             let points = || self.series.iter().flat_map(|series| &series.points);
@@ -66,14 +69,21 @@ impl LinePlot {
                     _ => chart.draw_series(LineSeries::new(points, style(*stroke)))?,
                 };
             }
-            self.draw_legend(&below)
+            self.draw_legend(&below, columns)
         })
     }
 
-    fn draw_legend(&self, area: &Area) -> Drawn {
+    fn legend_entry_width(&self) -> usize {
+        let letters = self.series.iter().map(|series| series.name.chars().count()).max();
+        LEGEND_WIDTHS.0 + LEGEND_WIDTHS.1 * letters.unwrap_or(0)
+    }
+
+    fn draw_legend(&self, area: &Area, columns: usize) -> Drawn {
+        let width = self.legend_entry_width();
+        let indent = (area.dim_in_pixel().0 as usize + 40).saturating_sub(columns * width) / 2;
         for (index, series) in self.series.iter().enumerate() {
-            let x = 110 + 260 * (index % LEGEND_COLUMNS) as i32;
-            let y = 14 + (LEGEND_ROW as usize * (index / LEGEND_COLUMNS)) as i32;
+            let x = (indent + width * (index % columns)) as i32;
+            let y = 14 + (LEGEND_ROW as usize * (index / columns)) as i32;
             match series.stroke {
                 Stroke::Dots => area.draw(&Circle::new((x + 18, y), 5, INK.filled()))?,
                 stroke => area.draw(&PathElement::new([(x, y), (x + 36, y)], style(stroke)))?,

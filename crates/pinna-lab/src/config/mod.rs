@@ -2,6 +2,8 @@
 
 mod keys;
 mod load;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::path::PathBuf;

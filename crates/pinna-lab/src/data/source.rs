@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pinna_dsp::{Resampler, Sound, peak, read_audio, water_drop};
+use pinna_dsp::{Resampler, Sound, fade, peak, read_audio, water_drop};
 use pinna_files::FileError;
 
 use crate::config::BUILT_IN_SOURCE;
@@ -68,9 +68,7 @@ pub(super) fn prepare(
     }
     if samples.len() > room {
         samples.truncate(room);
-        let fade = rate.samples(FADE_S).min(room / 4);
-        let last = samples.iter_mut().rev().take(fade).enumerate();
-        last.for_each(|(left, x)| *x *= left as f32 / fade as f32);
+        fade(&mut samples, 0, rate.samples(FADE_S).min(room / 4));
         notes.push(format!(
             "The sound was cut from {found_s:.3} s to the {room_s:.3} s that fit a clip."
         ));

@@ -85,3 +85,42 @@ fn mirror_groups(directions: &[Direction]) -> Vec<Vec<usize>> {
     groups.retain(|group| !group.is_empty());
     groups
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_held_out_direction_nor_its_mirror_image_is_trained_on() {
+        let (set, all) = (HrirSet::kemar(), (0..710).collect::<Vec<_>>());
+        let taps = |index: usize| set.measurements()[index].response.taps();
+        for seed in 0..8 {
+            let [test, validation] = ["test", "validation"].map(|part| {
+                let overrides =
+                    [("seed".into(), seed.to_string()), ("data.score_on".into(), part.into())];
+                Split::draw(&set, &all, &Config::load("quickstart".as_ref(), &overrides).unwrap())
+                    .unwrap()
+            });
+            assert!((71..=72).contains(&test.held_out.len()));
+            assert_eq!(test.train.len() + test.held_out.len(), 710);
+            assert!(
+                validation
+                    .train
+                    .iter()
+                    .chain(&validation.held_out)
+                    .all(|index| test.train.contains(index))
+            );
+            // KEMAR is symmetric, so a leak would show as the same taps in either ear.
+            for split in [test, validation] {
+                for unseen in split.held_out.iter().map(|&index| &taps(index).left) {
+                    assert!(
+                        split
+                            .train
+                            .iter()
+                            .all(|&seen| &taps(seen).left != unseen && &taps(seen).right != unseen)
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Decoding along a path, and joining the results without clicks.
 
-use pinna_dsp::{Binaural, Ears, SampleRate, Sound};
+use pinna_dsp::{Binaural, Ears, SampleRate, Sound, fade};
 use pinna_hrtf::Hrir;
 use pinna_learn::{DecodedFilter, Model, Representation, RepresentationKind};
 use pinna_render::OverlapAdd;
@@ -118,7 +118,7 @@ impl Synthesiser<'_> {
         progress: &dyn Progress,
     ) -> Binaural {
         let (rate, period) = (self.representation.dry().rate, self.period());
-        let fade = rate.samples(JOIN_FADE_S) as f32;
+        let join = rate.samples(JOIN_FADE_S);
         let mut ears = Ears::<Vec<f32>>::default();
         progress.begin("generating", 0, repeats);
         for time_s in (0..repeats).map(|repeat| rate.seconds(repeat * period)) {
@@ -126,12 +126,10 @@ impl Synthesiser<'_> {
                 .representation
                 .audio(&self.model.decode(&path.latent(time_s, duration_s)), None);
             let gain = path.gain(time_s, duration_s);
-            let faded = |(index, x): (usize, f32)| {
-                gain * x * (index.min(period - 1 - index) as f32 / fade).min(1.0)
-            };
-            ears.as_mut()
-                .zip(clip.ears)
-                .map(|(joined, ear)| joined.extend(ear.into_iter().enumerate().map(faded)));
+            for (joined, mut ear) in ears.as_mut().zip(clip.ears) {
+                fade(&mut ear, join, join);
+                joined.extend(ear.iter().map(|x| gain * x));
+            }
             progress.advance(None);
         }
         progress.end();

@@ -112,7 +112,8 @@ impl View {
         let mut figures = Vec::new();
         for (stem, method, [x, y], points) in pca.into_iter().chain(t_sne) {
             for angle in [Angle::Azimuth, Angle::Elevation] {
-                let title = format!("{method} of the {kind} model, by {}", angle.name());
+                let clips = if self.slice.is_some() { "plane" } else { "clips" };
+                let title = format!("{method} of the {kind} model: {scope} {clips}");
                 let mut plot = ScatterPlot::new(
                     &title,
                     Axis::linear(&x),

@@ -42,7 +42,7 @@ pub(super) fn findings(context: &Context, metrics: &Metrics) -> Vec<Block> {
     let finding = |model: &ModelKind| {
         let name = model.name();
         let text = format!(
-            "It rebuilds unseen directions with {}. {} From the direction alone, it gives {}.",
+            "It rebuilds unseen directions with errors of {}. {} From the direction alone, it gives {}.",
             errors(metrics, name, held_out),
             standing(metrics, name, held_out),
             errors(metrics, name, generated),
@@ -68,7 +68,7 @@ pub(super) fn findings(context: &Context, metrics: &Metrics) -> Vec<Block> {
 fn errors(metrics: &Metrics, name: &str, part: Part) -> String {
     let error = |measure: Measure| {
         let value = measure.format(metrics.get(name, part.name(), measure.key()));
-        format!("{} {value}\u{a0}{}", short_name(measure), measure.unit())
+        format!("{value}\u{a0}{} in\u{a0}{}", measure.unit(), short_name(measure))
     };
     list(&HEARD.map(error))
 }

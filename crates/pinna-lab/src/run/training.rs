@@ -148,3 +148,31 @@ fn trainer<'a>(config: &'a Config, planes: &'a Planes, from: Checkpoint) -> Trai
         from,
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Quiet;
+    use crate::data::Inputs;
+
+    #[test]
+    fn the_full_size_configs_train_through_every_stage() {
+        for name in ["polar-full-20", "polar-full-4"] {
+            let overrides = [("data.max_directions", "8"), ("training.batch", "2")]
+                .map(|(key, value)| (key.into(), value.into()));
+            let config = Config::load(name.as_ref(), &overrides).unwrap();
+            let dataset = Inputs::load(&config).unwrap().dataset;
+            let representation = crate::run::fit_representation(&config, &dataset, &Quiet);
+            let (planes, mut done) = (Planes::new(&dataset, &representation), Vec::new());
+            for &stage in Stage::ORDER {
+                let start = initial(stage, &config, &done);
+                let mut trainer = trainer(&config, &planes, start);
+                for _ in 0..2 {
+                    let loss = trainer.step().unwrap();
+                    assert!(loss.error > 0.0 && loss.kl > 0.0, "{name} {stage:?}");
+                }
+                done.push(trainer.finish().unwrap());
+            }
+        }
+    }
+}

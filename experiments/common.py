@@ -1,0 +1,66 @@
+"""What the experiments share: the program under test, and measures that owe nothing to it."""
+
+import json
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+from scipy.io import wavfile
+
+# Sounds are [frame, ear], with the left ear first.
+Samples = NDArray[np.float64]
+REPOSITORY = Path(__file__).resolve().parent.parent
+
+
+@cache
+def program() -> str:
+    """Builds the release program, and gives its path."""
+    build = ["cargo", "build", "--release", "--locked", "--message-format=json-render-diagnostics"]
+    output = subprocess.run(build, cwd=REPOSITORY, check=True, stdout=subprocess.PIPE).stdout
+    messages = [json.loads(line) for line in output.splitlines()]
+    return str(next(message["executable"] for message in messages if message.get("executable")))
+
+
+def pinna(*arguments: str | Path) -> str:
+    command = [program(), *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def read_wav(path: Path) -> tuple[Samples, int]:
+    rate, samples = wavfile.read(path)
+    return samples.astype(np.float64), rate
+
+
+def write_wav(path: Path, samples: Samples, rate: int) -> None:
+    wavfile.write(path, rate, samples.astype(np.float32))
+
+
+def ild_db(sound: Samples) -> float:
+    left, right = np.sum(sound**2, axis=0)
+    return float(10 * np.log10(left / right))
+
+
+def itd_us(sound: Samples, rate: int) -> float:
+    low = signal.sosfilt(signal.butter(4, 1500, fs=rate, output="sos"), sound, axis=0)
+    left, right = signal.resample_poly(low, 4, 1, axis=0).T
+    lags = signal.correlation_lags(len(right), len(left))
+    near = np.abs(lags) <= 4 * rate // 1000
+    return float(lags[near][np.argmax(signal.correlate(right, left)[near])] / (4 * rate) * 1e6)
+
+
+def band_levels_db(sound: Samples, rate: int) -> Samples:
+    """[band, ear], in 38 sixth octaves from 200 Hz."""
+    power = np.abs(np.fft.rfft(sound, axis=0)) ** 2
+    edges = np.searchsorted(np.fft.rfftfreq(len(sound), 1 / rate), 200 * 2 ** (np.arange(39) / 6))
+    return np.asarray(10 * np.log10(np.add.reduceat(power, edges, axis=0)[:-1]))
+
+
+def click_level_db(sound: Samples, rate: int) -> float:
+    """The worst 10 ms of energy above 4 kHz against the mean power, without the first and last 0.1 s."""
+    high = signal.sosfilt(signal.butter(10, 4000, "highpass", fs=rate, output="sos"), sound, axis=0)
+    middle, span = slice(rate // 10, -rate // 10), rate // 100
+    worst = np.max(np.convolve(np.mean(high[middle] ** 2, axis=1), np.ones(span) / span, "valid"))
+    return float(10 * np.log10(worst / np.mean(sound[middle] ** 2)))

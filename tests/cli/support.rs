@@ -1,0 +1,144 @@
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::LazyLock;
+
+/// A finished `smoke` run that tests may read but not change.
+pub static SMOKE: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = scratch("smoke");
+    succeed(&folder, "run smoke");
+    folder.join("runs/smoke")
+});
+
+/// An empty folder, with a space in its name.
+pub fn scratch(name: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("cli {name}"));
+    // One left by an earlier test run may or may not be there.
+    let _ = std::fs::remove_dir_all(&folder);
+    std::fs::create_dir_all(&folder).unwrap();
+    folder
+}
+
+/// A new folder that holds a copy of the smoke run, called `run`.
+pub fn scratch_with_run(name: &str) -> PathBuf {
+    let folder = scratch(name);
+    for (relative, bytes) in contents(&SMOKE) {
+        let path = folder.join("run").join(relative);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+    folder
+}
+
+/// Every file below `folder`, by its relative path.
+pub fn contents(folder: &Path) -> std::collections::BTreeMap<PathBuf, Vec<u8>> {
+    let entries = std::fs::read_dir(folder).unwrap().map(Result::unwrap).flat_map(|entry| {
+        let (name, path) = (PathBuf::from(entry.file_name()), entry.path());
+        match path.is_dir() {
+            true => contents(&path)
+                .into_iter()
+                .map(|(inner, bytes)| (name.join(inner), bytes))
+                .collect(),
+            false => vec![(name, std::fs::read(path).unwrap())],
+        }
+    });
+    entries.collect()
+}
+
+/// `arguments` are split at spaces.
+pub fn pinna(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pinna"));
+    command.current_dir(folder).args(arguments.split_whitespace());
+    command
+}
+
+/// Standard output and standard error.
+pub fn succeed(folder: &Path, arguments: &str) -> (String, String) {
+    let Output { status, stdout, stderr } = pinna(folder, arguments).output().unwrap();
+    let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert!(status.success(), "{arguments}: {stderr}");
+    (stdout, stderr)
+}
+
+/// Expects this exit code, nothing on standard output, and each of `words` on standard error.
+pub fn fail(folder: &Path, arguments: &str, code: i32, words: &[&str]) {
+    let output = pinna(folder, arguments).output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(
+        (output.status.code(), output.stdout.len()),
+        (Some(code), 0),
+        "{arguments}: {message}"
+    );
+    assert!(words.iter().all(|word| message.contains(word)), "{arguments}: {message}");
+}
+
+pub fn json(path: &Path) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+pub fn write_mono(path: &Path, sample_rate: u32, samples: impl IntoIterator<Item = f32>) {
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate,
+        bits_per_sample: 32,
+        sample_format: hound::SampleFormat::Float,
+    };
+    let mut writer = hound::WavWriter::create(path, spec).unwrap();
+    samples.into_iter().for_each(|sample| writer.write_sample(sample).unwrap());
+    writer.finalize().unwrap();
+}
+
+pub fn white_noise(length: usize) -> Vec<f32> {
+    pinna_dsp::Random::new(1, "test", 0).uniform(length, 0.05)
+}
+
+/// The frames and the rate of a stereo file of 32-bit floats.
+pub fn read_stereo(path: &Path) -> (Vec<[f32; 2]>, u32) {
+    let mut reader = hound::WavReader::open(path).unwrap();
+    assert_eq!(reader.spec().channels, 2);
+    let samples: Vec<f32> = reader.samples().map(Result::unwrap).collect();
+    (samples.as_chunks().0.to_vec(), reader.spec().sample_rate)
+}
+
+pub fn ild_db(frames: &[[f32; 2]]) -> f64 {
+    let energy = |ear: usize| frames.iter().map(|frame| f64::from(frame[ear]).powi(2)).sum::<f64>();
+    10.0 * (energy(0) / energy(1)).log10()
+}
+
+/// The worst 10 ms of energy above 4 kHz against the mean power, in dB, away from both ends.
+pub fn click_level_db(frames: &[[f32; 2]], rate: u32) -> f64 {
+    const REACH: i32 = 200;
+    let tau = std::f64::consts::TAU;
+    let tap = |offset: i32| {
+        let (offset, cutoff) = (f64::from(offset), 4000.0 / f64::from(rate));
+        let angle = tau * offset / f64::from(2 * REACH);
+        let blackman_harris = 0.35875
+            + 0.48829 * angle.cos()
+            + 0.14128 * (2.0 * angle).cos()
+            + 0.01168 * (3.0 * angle).cos();
+        if offset == 0.0 {
+            1.0 - 2.0 * cutoff
+        } else {
+            -blackman_harris * 2.0 * (tau * cutoff * offset).sin() / (tau * offset)
+        }
+    };
+    let high_pass: Vec<f64> = (-REACH..=REACH).map(tap).collect();
+    let middle = &frames[rate as usize / 10..frames.len() - rate as usize / 10];
+    let power =
+        middle.iter().flatten().map(|&x| f64::from(x).powi(2)).sum::<f64>() / middle.len() as f64;
+    let high = |window: &[[f32; 2]], ear: usize| {
+        window
+            .iter()
+            .zip(&high_pass)
+            .map(|(frame, h)| f64::from(frame[ear]) * h)
+            .sum::<f64>()
+            .powi(2)
+    };
+    let highs: Vec<f64> =
+        middle.windows(high_pass.len()).map(|window| high(window, 0) + high(window, 1)).collect();
+    let span = rate as usize / 100;
+    let worst = highs
+        .chunks_exact(span)
+        .map(|run| run.iter().sum::<f64>() / span as f64)
+        .fold(0.0, f64::max);
+    10.0 * (worst / power).log10()
+}
