@@ -1,6 +1,7 @@
 """What the experiments share: the program under test, and measures that owe nothing to it."""
 
 import json
+import os
 import subprocess
 from functools import cache
 from pathlib import Path
@@ -17,7 +18,9 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 
 @cache
 def program() -> str:
-    """Builds the release program, and gives its path."""
+    """The program that PINNA names, or else a fresh release build."""
+    if "PINNA" in os.environ:
+        return os.environ["PINNA"]
     build = ["cargo", "build", "--release", "--locked", "--message-format=json-render-diagnostics"]
     output = subprocess.run(build, cwd=REPOSITORY, check=True, stdout=subprocess.PIPE).stdout
     messages = [json.loads(line) for line in output.splitlines()]
