@@ -14,6 +14,7 @@ from scipy.io import wavfile
 # Sounds are [frame, ear], with the left ear first.
 Samples = NDArray[np.float64]
 REPOSITORY = Path(__file__).resolve().parent.parent
+KEMAR = REPOSITORY / "data" / "MIT_KEMAR_normal_pinna.sofa"
 
 
 @cache

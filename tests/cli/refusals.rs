@@ -3,7 +3,8 @@ use crate::support::*;
 #[test]
 fn bad_settings_and_inputs_stop_a_run_before_it_writes_anything() {
     let folder = scratch("bad inputs");
-    std::fs::write(folder.join("cut.sofa"), &pinna_hrtf::HrirSet::kemar_file()[..500_000]).unwrap();
+    std::fs::write(folder.join("cut.sofa"), &pinna_hrtf::SofaFile::kemar_bytes()[..500_000])
+        .unwrap();
     write_mono(&folder.join("silent.wav"), 48_000, [0.0; 9000]);
     write_mono(&folder.join("short.wav"), 48_000, white_noise(255));
     write_mono(&folder.join("late.wav"), 48_000, [vec![0.0; 48_000], white_noise(9000)].concat());

@@ -1,4 +1,4 @@
-//! Tests against real files, which are not part of the repository. See `docs/testing.md`.
+//! Tests against real files, which are not part of the repository. See `docs/developing.md`.
 
 mod interpolation;
 mod reading;

@@ -1,8 +1,9 @@
 //! Real FFTs with cached plans. The forward transform is unscaled; the inverse divides by the size.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use realfft::RealFftPlanner;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::Complex32;
 
@@ -18,12 +19,8 @@ pub fn fast_size(samples: usize) -> usize {
 
 /// Bins 0 to `size / 2` of `samples`, padded with zeros or cut to `size`.
 pub fn forward(samples: &[f32], size: usize) -> Vec<Complex32> {
-    let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size));
-    let mut padded = plan.make_input_vec();
-    let kept = samples.len().min(size);
-    padded[..kept].copy_from_slice(&samples[..kept]);
-    let mut spectrum = plan.make_output_vec();
-    plan.process(&mut padded, &mut spectrum).expect("the plan made both buffers");
+    let mut spectrum = vec![Complex32::ZERO; size / 2 + 1];
+    RealFft::new(size).forward(samples, &mut spectrum);
     spectrum
 }
 
@@ -32,13 +29,60 @@ pub fn forward(samples: &[f32], size: usize) -> Vec<Complex32> {
 /// # Panics
 /// With fewer than two bins.
 pub fn inverse(mut spectrum: Vec<Complex32>) -> Vec<f32> {
-    let nyquist = spectrum.len() - 1;
-    let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(2 * nyquist));
-    spectrum[0].im = 0.0;
-    spectrum[nyquist].im = 0.0;
-    let mut samples = plan.make_output_vec();
-    plan.process(&mut spectrum, &mut samples).expect("the plan has the spectrum's size");
-    let scale = 1.0 / samples.len() as f32;
-    samples.iter_mut().for_each(|x| *x *= scale);
-    samples
+    let size = 2 * (spectrum.len() - 1);
+    let scale = 1.0 / size as f32;
+    RealFft::new(size).inverse_unscaled(&mut spectrum).iter().map(|x| x * scale).collect()
+}
+
+/// Transforms of one size that allocate nothing. Spectra hold bins 0 to `size / 2`.
+#[derive(Clone)]
+pub struct RealFft {
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    samples: Vec<f32>,
+    scratch: Vec<Complex32>,
+}
+
+impl RealFft {
+    /// Plans both directions.
+    pub fn new(size: usize) -> Self {
+        let (forward, inverse) = PLANNER.with_borrow_mut(|planner| {
+            (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
+        });
+        let scratch =
+            vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
+        Self { forward, inverse, samples: vec![0.0; size], scratch }
+    }
+
+    /// Transforms `samples`, padded with zeros or cut to the size.
+    ///
+    /// # Panics
+    /// If `spectrum` has another length than `size / 2 + 1`.
+    pub fn forward(&mut self, samples: &[f32], spectrum: &mut [Complex32]) {
+        let kept = samples.len().min(self.samples.len());
+        self.samples[..kept].copy_from_slice(&samples[..kept]);
+        self.samples[kept..].fill(0.0);
+        let done =
+            self.forward.process_with_scratch(&mut self.samples, spectrum, &mut self.scratch);
+        done.expect("the spectrum has the plan's size");
+    }
+
+    /// The signal times the size. This uses up `spectrum`, whose first and last bins count as real.
+    ///
+    /// # Panics
+    /// If `spectrum` has another length than `size / 2 + 1`.
+    pub fn inverse_unscaled(&mut self, spectrum: &mut [Complex32]) -> &[f32] {
+        spectrum[0].im = 0.0;
+        spectrum[spectrum.len() - 1].im = 0.0;
+        let done =
+            self.inverse.process_with_scratch(spectrum, &mut self.samples, &mut self.scratch);
+        done.expect("the spectrum has the plan's size");
+        &self.samples
+    }
+}
+
+impl std::fmt::Debug for RealFft {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "RealFft({})", self.samples.len())
+    }
 }

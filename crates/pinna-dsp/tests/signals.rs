@@ -80,7 +80,7 @@ proptest! {
 fn minimum_phase_reflects_a_zero_into_the_unit_circle() {
     let gains: Vec<f32> =
         fft::forward(&[0.5, 1.0], 64).iter().map(|x| 20.0 * x.norm().log10()).collect();
-    let taps = fft::inverse(minimum_phase_spectrum(&gains));
+    let taps = fft::inverse(minimum_phase_log_spectrum(&gains).iter().map(|x| x.exp()).collect());
     assert!(largest_difference(&taps[..4], &[1.0, 0.5, 0.0, 0.0]) < 1e-5);
 }
 

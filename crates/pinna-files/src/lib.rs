@@ -3,12 +3,14 @@
 mod error;
 mod guard;
 mod number;
+mod settings;
 mod table;
 mod text;
 mod write;
 
 pub use error::FileError;
 pub use guard::guard_reader;
+pub use settings::{parse_toml, unknown_key};
 pub use table::{Column, Table};
 pub use text::{read_bytes, read_text};
-pub use write::{StagedDirectory, check_output, is_leftover, write_atomically};
+pub use write::{StagedDirectory, StagedFile, check_output, is_leftover, write_atomically};

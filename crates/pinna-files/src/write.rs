@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 
 use crate::FileError;
 
@@ -18,16 +18,44 @@ pub fn is_leftover(name: &OsStr) -> bool {
 
 /// Replaces `path` in one step: after a crash it holds the old bytes or the new ones.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    let write = || -> io::Result<()> {
+    let mut staged = StagedFile::new(path)?;
+    staged.write_with(|file| file.write_all(bytes).and_then(|()| file.sync_all()))?;
+    staged.commit()
+}
+
+/// A file that is written out of sight. Dropping it before [`commit`](Self::commit) removes it.
+#[derive(Debug)]
+pub struct StagedFile {
+    staging: NamedTempFile,
+    destination: PathBuf,
+}
+
+impl StagedFile {
+    /// Starts an empty file beside `destination`.
+    pub fn new(destination: &Path) -> Result<Self, FileError> {
+        check_replaceable(destination)?;
         // A plain create gives the user's usual permissions; tempfile's own are private.
-        let mut file = scratch().make_in(folder_of(path), |name| fs::File::create_new(name))?;
-        file.write_all(bytes)?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
-    };
-    check_replaceable(path)?;
-    write().map_err(|source| FileError::write(path, source))
+        let staging = scratch().make_in(folder_of(destination), |name| fs::File::create_new(name));
+        let staging = staging.map_err(|source| FileError::write(destination, source))?;
+        Ok(Self { staging, destination: destination.into() })
+    }
+
+    /// Runs `write` on the file, and names the destination in its error.
+    pub fn write_with(
+        &mut self,
+        write: impl FnOnce(&mut fs::File) -> io::Result<()>,
+    ) -> Result<(), FileError> {
+        write(self.staging.as_file_mut())
+            .map_err(|source| FileError::write(&self.destination, source))
+    }
+
+    /// Replaces the destination in one step.
+    pub fn commit(self) -> Result<(), FileError> {
+        self.staging
+            .persist(&self.destination)
+            .map(drop)
+            .map_err(|refusal| FileError::write(&self.destination, refusal.error))
+    }
 }
 
 /// Refuses, before any work is done, an output that is one of `inputs` or has no folder.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use pinna_dsp::{Complex32, Ears, SampleRate, energy, fft};
+use pinna_dsp::{Ears, SampleRate, energy, fft};
 
 const ITD_CUTOFF_HZ: f64 = 1500.0;
 const ITD_LIMIT_S: f64 = 0.001;
@@ -24,17 +24,11 @@ pub fn itd_s(ears: &Ears<Vec<f32>>, rate: SampleRate) -> Option<f64> {
 pub(crate) fn itd_samples(ears: &Ears<Vec<f32>>, rate: SampleRate) -> f64 {
     // Room for the lags and for the low-pass to ring out, so that nothing wraps round.
     let size = fft::fast_size(ears.left.len() + rate.samples(4.0 * ITD_LIMIT_S));
-    itd_of_spectra(&ears.as_ref().map(|ear| fft::forward(ear, size)), rate)
-}
-
-/// As [`itd_samples`], from bins 0 to N/2 of each ear.
-pub(crate) fn itd_of_spectra(spectra: &Ears<Vec<Complex32>>, rate: SampleRate) -> f64 {
-    let size = 2 * (spectra.left.len() - 1);
-    let cutoff = (PI * ITD_CUTOFF_HZ / f64::from(rate)).tan();
-    // Both ears pass the same filter, so only its power response is left in the cross-spectrum.
-    let power = |bin: usize| 1.0 / (1.0 + ((PI * bin as f64 / size as f64).tan() / cutoff).powi(8));
+    let spectra = ears.as_ref().map(|ear| fft::forward(ear, size));
     let products = spectra.left.iter().zip(&spectra.right).map(|(left, right)| right * left.conj());
-    let filtered = products.enumerate().map(|(bin, product)| product * power(bin) as f32);
+    let filtered = products
+        .enumerate()
+        .map(|(bin, product)| product * itd_low_pass_power(bin, size, rate) as f32);
     let correlation = fft::inverse(filtered.collect());
 
     let at = |lag: i64| f64::from(correlation[lag.rem_euclid(size as i64) as usize]);
@@ -45,4 +39,15 @@ pub(crate) fn itd_of_spectra(spectra: &Ears<Vec<Complex32>>, rate: SampleRate) -
     let curvature = at(lag - 1) - 2.0 * at(lag) + at(lag + 1);
     let offset = if curvature < 0.0 { 0.5 * (at(lag - 1) - at(lag + 1)) / curvature } else { 0.0 };
     (lag as f64 + offset.clamp(-1.0, 1.0)).clamp(-limit, limit)
+}
+
+/// Both ears pass the same low-pass, so only its power response is left in their cross-spectrum.
+pub(crate) fn itd_low_pass_power(bin: usize, size: usize, rate: SampleRate) -> f64 {
+    let (cycles, cutoff) = (bin as f64 / size as f64, ITD_CUTOFF_HZ / f64::from(rate));
+    // Eight times the cutoff is over 70 dB down.
+    if cycles > 8.0 * cutoff {
+        0.0
+    } else {
+        1.0 / (1.0 + ((PI * cycles).tan() / (PI * cutoff).tan()).powi(8))
+    }
 }

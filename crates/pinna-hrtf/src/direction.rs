@@ -161,3 +161,10 @@ pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
 pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
+
+/// The rows of the inverse of the matrix with these columns. `None` if they lie in one plane.
+pub(crate) fn invert([a, b, c]: [[f64; 3]; 3]) -> Option<[[f64; 3]; 3]> {
+    let determinant = dot(a, cross(b, c));
+    let adjugate = [cross(b, c), cross(c, a), cross(a, b)];
+    (determinant.abs() > 1e-15).then(|| adjugate.map(|row| row.map(|x| x / determinant)))
+}

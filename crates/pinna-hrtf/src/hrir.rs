@@ -1,9 +1,13 @@
 //! One direction's pair of impulse responses.
 
-use pinna_dsp::{Binaural, Ears, SampleRate, convolve, delayed, fft, minimum_phase_spectrum, peak};
+use pinna_dsp::{Binaural, Ears, SampleRate, convolve, fft, minimum_phase_log_spectrum, peak};
 
-use crate::cues::{itd_of_spectra, itd_samples};
+use crate::cues::itd_samples;
+use crate::synthesis::Synthesiser;
 
+/// Gains are floored this far below a filter's peak, so that one exact zero cannot drag a weighted
+/// logarithm to minus infinity.
+const FLOOR_DB: f32 = 100.0;
 /// A response starts where it first comes within 12 dB of its peak.
 const ONSET_FRACTION: f32 = 0.25;
 
@@ -25,23 +29,29 @@ impl Hrir {
     /// Minimum-phase filters of `length` taps with the given gains, delayed so that their mean
     /// delay is that of `delays` and their measured ITD is its right minus its left, in samples.
     ///
-    /// `gains_db` is as for [`minimum_phase_spectrum`].
+    /// `gains_db` is as for [`minimum_phase_log_spectrum`].
     pub fn from_gains_and_delays(
         gains_db: &Ears<Vec<f32>>,
         delays: Ears<f64>,
         length: usize,
         rate: SampleRate,
     ) -> Self {
-        let spectra = gains_db.as_ref().map(|gains| minimum_phase_spectrum(gains));
-        // The shadowed ear's minimum-phase filter already lags, by up to 50 µs.
-        let own_itd = itd_of_spectra(&spectra, rate);
-        let delays = Ears::new(delays.left + own_itd / 2.0, delays.right - own_itd / 2.0);
-        let shortfall = -delays.left.min(delays.right).min(0.0);
-        let taps = spectra.zip(delays).map(|(spectrum, delay)| {
-            let response = fft::inverse(spectrum);
-            delayed(&response[..length.min(response.len())], delay + shortfall, length)
+        let spectra = gains_db.as_ref().map(|gains| {
+            minimum_phase_log_spectrum(gains)
+                .iter()
+                .map(|x| (x.re, x.im))
+                .unzip::<_, _, Vec<_>, Vec<_>>()
         });
-        Self::new(taps, rate)
+        let mut synthesiser = Synthesiser::new(2 * (gains_db.left.len() - 1), length, rate);
+        synthesiser.minimum_phase(
+            spectra.as_ref().map(|(nepers, phases)| (&nepers[..], &phases[..])),
+            delays,
+        );
+        synthesiser.response
+    }
+
+    pub(crate) fn taps_mut(&mut self) -> Ears<&mut [f32]> {
+        self.taps.as_mut().map(Vec::as_mut_slice)
     }
 
     /// The filters.
@@ -68,6 +78,41 @@ impl Hrir {
         Ears::new(start + (-itd).max(0.0), start + itd.max(0.0))
     }
 
+    /// Each ear's own delay in samples: where it correlates best with its minimum-phase version
+    /// (Nam, Abel and Smith 2008). That aligns the treble, which [`delays`](Self::delays) does not.
+    pub(crate) fn excess_delays(&self) -> Ears<f64> {
+        const STEPS_PER_SAMPLE: usize = 8;
+        let size = fft::fast_size(2 * self.length().max(128));
+        self.taps.as_ref().map(|taps| {
+            let least = minimum_phase_log_spectrum(&floored_gains_db(taps, size));
+            let mut cross: Vec<_> = fft::forward(taps, size)
+                .iter()
+                .zip(least)
+                .map(|(x, least)| x * least.conj().exp())
+                .collect();
+            cross.resize(STEPS_PER_SAMPLE * size / 2 + 1, Default::default());
+            let correlation = &fft::inverse(cross)[..STEPS_PER_SAMPLE * taps.len()];
+            let top = peak(correlation);
+            correlation.iter().position(|x| x.abs() >= top).unwrap_or(0) as f64
+                / STEPS_PER_SAMPLE as f64
+        })
+    }
+
+    /// The first tap of the direct sound in either ear.
+    pub(crate) fn onset(&self) -> usize {
+        self.onset_at(ONSET_FRACTION)
+    }
+
+    /// The first tap at which either ear reaches this `fraction` of the louder one's peak.
+    pub(crate) fn onset_at(&self, fraction: f32) -> usize {
+        let Ears { left, right } = &self.taps;
+        let threshold = fraction * peak(left).max(peak(right));
+        left.iter()
+            .zip(right)
+            .position(|(left, right)| left.abs().max(right.abs()) >= threshold)
+            .unwrap_or(0)
+    }
+
     /// Filters `samples`, which must be at this response's rate, and keeps the tail.
     pub fn apply(&self, samples: &[f32]) -> Binaural {
         Binaural { ears: self.taps.as_ref().map(|taps| convolve(samples, taps)), rate: self.rate }
@@ -78,4 +123,11 @@ impl Hrir {
 pub(crate) fn onset(taps: &[f32]) -> usize {
     let threshold = ONSET_FRACTION * peak(taps);
     taps.iter().position(|tap| tap.abs() >= threshold).unwrap_or(0)
+}
+
+/// Bins 0 to `size / 2`.
+pub(crate) fn floored_gains_db(taps: &[f32], size: usize) -> Vec<f32> {
+    let powers: Vec<f32> = fft::forward(taps, size).iter().map(|x| x.norm_sqr()).collect();
+    let floor = (peak(&powers) * 10f32.powf(-FLOOR_DB / 10.0)).max(1e-30);
+    powers.iter().map(|power| power.max(floor).ln() * (10.0 / std::f32::consts::LN_10)).collect()
 }

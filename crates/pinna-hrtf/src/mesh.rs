@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use crate::direction::{cross, dot};
+use crate::direction::{cross, dot, invert};
 use crate::{Degrees, Direction};
 
 /// With a vertex this close to each of the six half-axes, the hull encloses the head: no direction
@@ -12,6 +12,8 @@ use crate::{Degrees, Direction};
 const HOLE: Degrees = Degrees(35.0);
 /// Directions within this much of the nearest one count as a hole's rim.
 const RIM_DEG: f64 = 5.0;
+/// On an edge or a vertex, rounding leaves gains like this on the other corners.
+const DUST: f64 = 1e-9;
 const HALF_AXES_DEG: [(f64, f64); 6] =
     [(0.0, 0.0), (90.0, 0.0), (180.0, 0.0), (270.0, 0.0), (0.0, 90.0), (0.0, -90.0)];
 
@@ -21,10 +23,23 @@ const HALF_AXES_DEG: [(f64, f64); 6] =
 /// direction has weights, and they change continuously, also on a single ring or a hemisphere.
 #[derive(Clone, Debug)]
 pub struct SphericalMesh {
+    /// The given directions, then those that close holes.
+    vertices: Vec<Direction>,
     given: usize,
     /// For each vertex past the given ones, the directions that it stands for.
     rims: Vec<Vec<usize>>,
     triangles: Vec<Triangle>,
+}
+
+/// What the gains of a triangle's corners are scaled to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Scaling {
+    /// They sum to 1.
+    Amplitude,
+    /// Their squares sum to 1.
+    Power,
+    /// Those squares themselves.
+    PowerShares,
 }
 
 #[derive(Clone, Debug)]
@@ -49,46 +64,98 @@ impl SphericalMesh {
             }
         }
         let hull = convex_hull(&vertices).into_iter();
-        let triangles = hull.filter_map(|corners| Triangle::new(corners, &vertices)).collect();
-        Some(Self { given: directions.len(), rims, triangles })
+        let triangle = |corners: [usize; 3]| {
+            Some(Triangle {
+                corners,
+                inverse: invert(corners.map(|corner| vertices[corner].vector()))?,
+            })
+        };
+        let triangles = hull.filter_map(triangle).collect();
+        Some(Self { vertices, given: directions.len(), rims, triangles })
     }
 
     /// Indices of directions with their weights, which are positive and sum to 1.
     pub fn weights(&self, direction: Direction) -> Vec<(usize, f64)> {
+        let mut weights = Vec::new();
+        self.weigh(direction, Scaling::Amplitude, &mut 0, |index, weight| {
+            weights.push((index, weight))
+        });
+        weights
+    }
+
+    /// Gives `add` indices and weights. See [`locate`](Self::locate) for `hint`.
+    pub(crate) fn weigh(
+        &self,
+        direction: Direction,
+        scaling: Scaling,
+        hint: &mut usize,
+        mut add: impl FnMut(usize, f64),
+    ) {
+        let (corners, gains) = self.locate(direction, hint);
+        let (sum, power) = (gains.iter().sum::<f64>(), dot(gains, gains));
+        for (corner, gain) in corners.into_iter().zip(gains).filter(|&(_, gain)| gain > 0.0) {
+            let weight = match scaling {
+                Scaling::Amplitude => gain / sum,
+                Scaling::Power => gain / power.sqrt(),
+                Scaling::PowerShares => gain * gain / power,
+            };
+            self.share_out(corner, weight, &mut add);
+        }
+    }
+
+    /// The vertices of the enclosing triangle, and the gains with which they sum to `direction`.
+    /// The search starts at triangle number `hint`, and leaves the one found there.
+    pub(crate) fn locate(&self, direction: Direction, hint: &mut usize) -> ([usize; 3], [f64; 3]) {
         let mut best = (f64::NEG_INFINITY, [0; 3], [0.0; 3]);
-        for triangle in &self.triangles {
-            let gains = triangle.inverse.map(|row| dot(row, direction.vector()));
+        let start = (*hint).min(self.triangles.len());
+        for number in (start..self.triangles.len()).chain(0..start) {
+            let Triangle { corners, inverse } = &self.triangles[number];
+            let gains = inverse.map(|row| dot(row, direction.vector()));
             let least = gains[0].min(gains[1]).min(gains[2]);
             if least > best.0 {
-                best = (least, triangle.corners, gains);
+                (best, *hint) = ((least, *corners, gains), number);
             }
-            if least >= 0.0 {
+            if least >= -DUST {
                 break;
             }
         }
-        let (_, corners, gains) = best;
-        // On an edge or a vertex, rounding leaves dust on the other corners.
-        let gains = gains.map(|gain| if gain > 1e-9 { gain } else { 0.0 });
-        let total: f64 = gains.iter().sum();
-        let mut weights = Vec::new();
-        for (corner, gain) in corners.into_iter().zip(gains).filter(|&(_, gain)| gain > 0.0) {
-            let own = [corner];
-            let members = corner.checked_sub(self.given).map_or(&own[..], |rim| &self.rims[rim]);
-            let share = gain / total / members.len() as f64;
-            weights.extend(members.iter().map(|&index| (index, share)));
-        }
-        weights
+        (best.1, best.2.map(|gain| if gain > DUST { gain } else { 0.0 }))
     }
-}
 
-impl Triangle {
-    /// `None` for a triangle without area.
-    fn new(corners: [usize; 3], vertices: &[Direction]) -> Option<Self> {
-        let [a, b, c] = corners.map(|corner| vertices[corner].vector());
-        let determinant = dot(a, cross(b, c));
-        let adjugate = [cross(b, c), cross(c, a), cross(a, b)];
-        let inverse = adjugate.map(|row| row.map(|x| x / determinant));
-        (determinant.abs() > 1e-15).then_some(Self { corners, inverse })
+    /// Gives a vertex's `weight` to its direction, or to the rim that it stands for.
+    pub(crate) fn share_out(&self, vertex: usize, weight: f64, mut add: impl FnMut(usize, f64)) {
+        let own = [vertex];
+        let members = vertex.checked_sub(self.given).map_or(&own[..], |rim| &self.rims[rim]);
+        members.iter().for_each(|&index| add(index, weight / members.len() as f64));
+    }
+
+    pub(crate) fn vertices(&self) -> &[Direction] {
+        &self.vertices
+    }
+
+    /// The triangles that close no hole.
+    pub(crate) fn measured_triangles(&self) -> Vec<[usize; 3]> {
+        let all = self.triangles.iter().map(|triangle| triangle.corners);
+        all.filter(|corners| corners.iter().all(|&corner| corner < self.given)).collect()
+    }
+
+    /// Each direction's share of the sphere: a third of each triangle that it is a corner of.
+    pub(crate) fn solid_angle_shares(&self) -> Vec<f64> {
+        let mut shares = vec![0.0; self.given];
+        for Triangle { corners, .. } in &self.triangles {
+            let [a, b, c] = corners.map(|corner| self.vertices[corner].vector());
+            // Van Oosterom and Strackee (1983).
+            let steradians =
+                2.0 * dot(a, cross(b, c)).abs().atan2(1.0 + dot(a, b) + dot(b, c) + dot(c, a));
+            for &corner in corners {
+                self.share_out(
+                    corner,
+                    steradians / (12.0 * std::f64::consts::PI),
+                    |index, share| shares[index] += share,
+                );
+            }
+        }
+        shares
     }
 }
 

@@ -2,22 +2,19 @@
 
 use std::path::Path;
 
-use pinna_dsp::{Resampler, SampleRate, delayed, fade};
+use pinna_dsp::SampleRate;
 use pinna_files::FileError;
 use rayon::prelude::*;
 
 use crate::direction::dot;
-use crate::hrir::onset;
-use crate::{Direction, Hrir, sofa};
+use crate::{Direction, Hrir, SofaFile, ild_db};
 
-const KEMAR: &[u8] = include_bytes!("../../../data/MIT_KEMAR_normal_pinna.sofa");
-const MAX_FILE_BYTES: u64 = 2 << 30;
 /// The cosine of 0.01°. Closer directions are one direction.
 const SAME_DIRECTION: f64 = 0.999_999_984_769;
 /// Distances within this ratio belong to one sphere.
 const SAME_DISTANCE: f64 = 1.02;
-/// Samples of the lower rate that the resampler's ringing needs on each side of a response.
-const RINGING: f64 = 24.0;
+/// No coordinate of two such directions differs by more.
+const SAME_COORDINATE: f64 = 1.8e-4;
 
 /// One response and where its source stood.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,7 +56,7 @@ pub enum InvalidSet {
 /// At least one measurement; all have one rate and one length.
 #[derive(Clone, Debug, PartialEq)]
 pub struct HrirSet {
-    measurements: Vec<Measurement>,
+    pub(crate) measurements: Vec<Measurement>,
 }
 
 impl HrirSet {
@@ -80,19 +77,14 @@ impl HrirSet {
         if is_silent { Err(InvalidSet::Silent) } else { Ok(Self { measurements }) }
     }
 
-    /// Reads a SOFA file of impulse responses for two ears. Stored delays become part of the taps.
+    /// Reads a SOFA file; see [`SofaFile::set`].
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        sofa::parse(path, pinna_files::read_bytes(path, MAX_FILE_BYTES)?)
+        SofaFile::open(path)?.set()
     }
 
-    /// The built-in MIT KEMAR set (Gardner and Martin 1995): 710 directions, 512 taps at 44.1 kHz.
+    /// The built-in set; see [`SofaFile::kemar`].
     pub fn kemar() -> Self {
-        sofa::parse(Path::new("KEMAR"), KEMAR.to_vec()).expect("the built-in set is valid")
-    }
-
-    /// The SOFA file behind [`kemar`](Self::kemar).
-    pub fn kemar_file() -> &'static [u8] {
-        KEMAR
+        SofaFile::kemar().set().expect("the built-in set is valid")
     }
 
     /// In stored order.
@@ -117,9 +109,41 @@ impl HrirSet {
 
     /// The median distance of the sources, in metres.
     pub fn distance_m(&self) -> f64 {
-        let mut distances: Vec<f64> = self.measurements.iter().map(|m| m.distance_m).collect();
+        self.median_distance_m(&(0..self.measurements.len()).collect::<Vec<_>>())
+    }
+
+    pub(crate) fn median_distance_m(&self, indices: &[usize]) -> f64 {
+        let mut distances: Vec<f64> =
+            indices.iter().map(|&index| self.measurements[index].distance_m).collect();
         distances.sort_by(f64::total_cmp);
         distances[distances.len() / 2]
+    }
+
+    pub(crate) fn directions_of(&self, indices: &[usize]) -> Vec<Direction> {
+        indices.iter().map(|&index| self.measurements[index].direction).collect()
+    }
+
+    pub(crate) fn positions(&self) -> Vec<(Direction, f64)> {
+        self.measurements.iter().map(|m| (m.direction, m.distance_m)).collect()
+    }
+
+    /// The responses with sound in both ears.
+    pub(crate) fn audible(&self) -> impl Iterator<Item = &Hrir> {
+        self.measurements
+            .iter()
+            .map(|m| &m.response)
+            .filter(|response| ild_db(response.taps()).is_some())
+    }
+
+    pub(crate) fn earliest_onset(&self) -> usize {
+        self.audible().map(Hrir::onset).min().unwrap_or(0)
+    }
+
+    /// The same positions with new responses, which must share one rate and length.
+    pub(crate) fn with_responses(&self, response: impl Fn(&Measurement) -> Hrir + Sync) -> Self {
+        let changed =
+            |old: &Measurement| Measurement::new(old.direction, old.distance_m, response(old));
+        Self { measurements: self.measurements.par_iter().map(changed).collect() }
     }
 
     /// The measurements at `indices`, in that order. `None` if there are none or one is missing.
@@ -132,34 +156,55 @@ impl HrirSet {
     /// Indices of one measurement for each direction. Of repeats the first is kept; of several
     /// spheres the one with most directions, and the largest of equals.
     pub fn distinct_directions(&self) -> Vec<usize> {
-        let all = &self.measurements;
-        let same_sphere = |a: f64, b: f64| a.max(b) <= SAME_DISTANCE * a.min(b);
-        let same_direction = |a: usize, b: usize| {
-            dot(all[a].direction.vector(), all[b].direction.vector()) > SAME_DIRECTION
-        };
-        let mut has_spheres = false;
-        let mut distinct = |indices: &mut dyn Iterator<Item = usize>| {
-            let mut kept: Vec<usize> = Vec::new();
-            for index in indices {
-                match kept.iter().find(|&&other| same_direction(index, other)) {
-                    Some(&twin) => {
-                        has_spheres |= !same_sphere(all[twin].distance_m, all[index].distance_m)
-                    }
-                    None => kept.push(index),
-                }
-            }
-            (kept, has_spheres)
-        };
-        let (kept, has_spheres) = distinct(&mut (0..all.len()));
-        if !has_spheres {
-            return kept;
+        self.spheres().into_iter().max_by_key(Vec::len).unwrap_or_default()
+    }
+
+    /// For each measured distance from the smallest up, the indices of its distinct directions.
+    /// Unless some direction was measured at two distances, the set is one sphere, however uneven.
+    pub fn spheres(&self) -> Vec<Vec<usize>> {
+        let distance = |index: usize| self.measurements[index].distance_m;
+        let mut indices: Vec<usize> = (0..self.measurements.len()).collect();
+        let (distinct, repeats) = self.find_repeats(&indices);
+        if repeats.iter().all(|&(first, again)| is_same_distance(distance(first), distance(again)))
+        {
+            return vec![distinct];
         }
-        let mut distances: Vec<f64> = all.iter().map(|m| m.distance_m).collect();
-        distances.sort_by(f64::total_cmp);
-        let spheres = distances.chunk_by(|&a, &b| same_sphere(a, b));
-        let fullest = spheres.max_by_key(|sphere| sphere.len()).unwrap_or(&distances);
-        let range = fullest[0]..=fullest[fullest.len() - 1];
-        distinct(&mut (0..all.len()).filter(|&index| range.contains(&all[index].distance_m))).0
+        indices.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        let (mut spheres, mut rest) = (Vec::new(), &indices[..]);
+        while let Some(&smallest) = rest.first() {
+            let count = rest
+                .partition_point(|&index| is_same_distance(distance(smallest), distance(index)));
+            let (sphere, larger) = rest.split_at(count.max(1));
+            spheres.push(self.find_repeats(sphere).0);
+            rest = larger;
+        }
+        spheres
+    }
+
+    /// The first of each direction among `indices`, in order, and each later one paired with an earlier.
+    fn find_repeats(&self, indices: &[usize]) -> (Vec<usize>, Vec<(usize, usize)>) {
+        // Along a slanting axis few directions of any grid lie level, so few pairs need comparing.
+        let height =
+            |index: usize| dot(self.measurements[index].direction.vector(), [0.36, 0.48, 0.8]);
+        let mut sorted = indices.to_vec();
+        sorted.sort_by(|&a, &b| height(a).total_cmp(&height(b)));
+        let (mut distinct, mut repeats) = (Vec::new(), Vec::new());
+        for &index in indices {
+            let start =
+                sorted.partition_point(|&other| height(other) < height(index) - SAME_COORDINATE);
+            let mut level = sorted[start..]
+                .iter()
+                .take_while(|&&other| height(other) <= height(index) + SAME_COORDINATE);
+            let direction = self.measurements[index].direction;
+            match level.find(|&&other| {
+                other < index && is_same_direction(direction, self.measurements[other].direction)
+            }) {
+                Some(&earlier) => repeats.push((earlier, index)),
+                None => distinct.push(index),
+            }
+        }
+        distinct.sort_unstable();
+        (distinct, repeats)
     }
 
     /// Indices of up to `count` directions spread evenly: the one nearest the front, then always
@@ -179,30 +224,12 @@ impl HrirSet {
         }
         chosen
     }
+}
 
-    /// The same frequency responses at another rate. Responses that start at once gain a common
-    /// delay of up to 24 samples of the lower rate, as cutting off the ringing would change the level.
-    pub fn resampled(&self, rate: SampleRate) -> Self {
-        if rate == self.rate() {
-            return self.clone();
-        }
-        let old_over_new = f64::from(self.rate()) / f64::from(rate);
-        let guard = (RINGING * old_over_new.max(1.0)).ceil() as usize;
-        let ringing = (guard as f64 / old_over_new) as usize;
-        let ears = self.measurements.iter().flat_map(|m| m.response.taps().as_ref());
-        let lead = guard.saturating_sub(ears.map(|taps| onset(taps)).min().unwrap_or(0));
-        let resample = |resampler: &mut Resampler, old: &Measurement| {
-            let taps = old.response.taps().as_ref().map(|taps| {
-                let padded = delayed(taps, lead as f64, lead + taps.len() + guard);
-                let mut taps = resampler.process(&padded);
-                taps.iter_mut().for_each(|tap| *tap *= old_over_new as f32);
-                // Ringing that is cut off abruptly would leak into the weak bass.
-                fade(&mut taps, ringing / 2, ringing / 2);
-                taps
-            });
-            Measurement::new(old.direction, old.distance_m, Hrir::new(taps, rate))
-        };
-        let resampler = || Resampler::new(self.rate(), rate);
-        Self { measurements: self.measurements.par_iter().map_init(resampler, resample).collect() }
-    }
+pub(crate) fn is_same_direction(a: Direction, b: Direction) -> bool {
+    dot(a.vector(), b.vector()) > SAME_DIRECTION
+}
+
+pub(crate) fn is_same_distance(a_m: f64, b_m: f64) -> bool {
+    (a_m - b_m).abs() <= (SAME_DISTANCE - 1.0) * a_m.abs().min(b_m.abs())
 }

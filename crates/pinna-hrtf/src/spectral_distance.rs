@@ -70,11 +70,11 @@ pub fn response_lsd_db(reference: &Hrir, estimate: &Hrir) -> Option<f64> {
         .then(|| mean_rms_difference(&levels(reference), &levels(estimate)))
 }
 
-fn decibels(power: f64) -> f64 {
+pub(crate) fn decibels(power: f64) -> f64 {
     10.0 * power.max(POWER_FLOOR).log10()
 }
 
-fn mean_rms_difference(first: &Ears<Vec<f64>>, second: &Ears<Vec<f64>>) -> f64 {
+pub(crate) fn mean_rms_difference(first: &Ears<Vec<f64>>, second: &Ears<Vec<f64>>) -> f64 {
     let rms = first.as_ref().zip(second.as_ref()).map(|(first, second)| {
         let squares: f64 = first.iter().zip(second).map(|(a, b)| (a - b).powi(2)).sum();
         (squares / first.len() as f64).sqrt()

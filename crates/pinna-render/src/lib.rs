@@ -1,7 +1,37 @@
-//! Trajectories and binaural rendering.
+//! Binaural rendering: in real time with [`StreamingRenderer`], or from files to a file with [`Scene`].
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use pinna_dsp::Ears;
+//! use pinna_hrtf::{Domain, HrirSet, Interpolator, Method};
+//! use pinna_render::{Position, StreamingRenderer};
+//!
+//! let interpolator = Interpolator::new(&HrirSet::kemar(), Method::default(), Domain::default());
+//! let mut renderer = StreamingRenderer::new(Arc::new(interpolator), 128);
+//! renderer.set_position(Position::towards("90,0".parse()?));
+//! let (input, mut left, mut right) = ([0.1; 128], [0.0; 128], [0.0; 128]);
+//! renderer.process(&input, Ears::new(&mut left, &mut right));
+//! assert!(pinna_dsp::energy(&left) > pinna_dsp::energy(&right));
+//! # Ok::<(), pinna_hrtf::InvalidDirection>(())
+//! ```
 
+mod clips;
+mod head;
+mod mixdown;
 mod overlap_add;
+mod propagation;
+mod scene;
+mod scene_file;
+mod streaming;
+mod timeline;
 mod trajectory;
 
-pub use overlap_add::OverlapAdd;
-pub use trajectory::{Position, Timeline, Trajectory, Way};
+pub use clips::Clips;
+pub use head::HeadMotion;
+pub use mixdown::{Engine, Mixdown, Rendered};
+pub use overlap_add::{OverlapAdd, Window};
+pub use scene::{Layout, Placement, Scene, Source};
+pub use streaming::StreamingRenderer;
+pub use timeline::Timeline;
+pub use trajectory::{Position, Trajectory, Way};

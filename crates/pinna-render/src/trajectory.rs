@@ -1,16 +1,17 @@
 //! Where a source is at each moment.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use pinna_files::{Column, FileError, Table};
 use pinna_hrtf::{Degrees, Direction};
 
-const DEGREES: &[&str] = &["degrees", "degree", "deg", "°", "º"];
+use crate::Timeline;
+
+pub(crate) const DEGREES: &[&str] = &["degrees", "degree", "deg", "°", "º"];
 const AZIMUTH: Column = Column::new("azimuth", DEGREES);
 const ELEVATION: Column = Column::new("elevation", DEGREES);
 const DISTANCE: Column = Column::new("distance", &["metres", "meters", "m"]);
-/// Closer than this, a source is inside the head.
-const MIN_DISTANCE_M: f64 = 0.05;
 
 /// A source's place at one moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +21,35 @@ pub struct Position {
     pub direction: Direction,
     /// In metres; `None` means where the set was measured.
     pub distance_m: Option<f64>,
+}
+
+impl Position {
+    /// The distances that are accepted, in metres. A closer source would be inside the head.
+    pub const RANGE_M: RangeInclusive<f64> = 0.05..=10_000.0;
+
+    /// At the distance at which the set was measured.
+    pub fn towards(direction: Direction) -> Self {
+        Self { direction, distance_m: None }
+    }
+
+    /// In the same direction at `distance_m`, which is held to [`RANGE_M`](Self::RANGE_M).
+    pub fn at_distance(self, distance_m: f64) -> Self {
+        Self {
+            distance_m: Some(distance_m.max(*Self::RANGE_M.start()).min(*Self::RANGE_M.end())),
+            ..self
+        }
+    }
+
+    /// What is wrong with a distance outside the range.
+    pub(crate) fn check_distance(distance_m: f64) -> Result<(), String> {
+        let (least, most) = Self::RANGE_M.into_inner();
+        match Self::RANGE_M.contains(&distance_m) {
+            true => Ok(()),
+            false => {
+                Err(format!("the distance is {distance_m} m; it must lie from {least} to {most}"))
+            }
+        }
+    }
 }
 
 /// Which way round in azimuth.
@@ -32,49 +62,13 @@ pub enum Way {
     Long,
 }
 
-/// The rising times of a table's keyframes.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Timeline(Vec<f64>);
-
-impl Timeline {
-    /// The column that holds the times, in seconds.
-    pub const COLUMN: Column<'static> =
-        Column::new("time", &["seconds", "second", "secs", "sec", "s"]);
-
-    /// Refuses times that are negative or do not rise.
-    pub fn from_table(table: &Table) -> Result<Self, FileError> {
-        let times = table.numbers(Self::COLUMN)?;
-        if times[0] < 0.0 {
-            return Err(table.error_at(0, "the time is negative; count seconds from 0"));
-        }
-        match (1..times.len()).find(|&row| times[row] <= times[row - 1]) {
-            None => Ok(Self(times)),
-            Some(row) => {
-                let (before, after) = (times[row - 1], times[row]);
-                let problem = format!("time {after} s follows {before} s; make the times rise");
-                Err(table.error_at(row, &problem))
-            }
-        }
-    }
-
-    /// The last time, in seconds.
-    pub fn end_s(&self) -> f64 {
-        self.0[self.0.len() - 1]
-    }
-
-    /// The keyframes before and after `time_s`, and the fraction of the way between them.
-    /// Outside the timeline both are the nearer end.
-    pub fn locate(&self, time_s: f64) -> (usize, usize, f64) {
-        let passed = self.0.partition_point(|&key| key <= time_s);
-        let (before, after) = (passed.saturating_sub(1), passed.min(self.0.len() - 1));
-        let span = self.0[after] - self.0[before];
-        (before, after, if span > 0.0 { (time_s - self.0[before]) / span } else { 0.0 })
-    }
-}
-
 /// A still source, a sweep over the length of its sound, or timed keyframes.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Trajectory(Shape);
+pub struct Trajectory {
+    shape: Shape,
+    /// For a shape without distances of its own.
+    distance_m: Option<f64>,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 enum Shape {
@@ -86,7 +80,7 @@ enum Shape {
 impl Trajectory {
     /// A source that does not move.
     pub fn still(direction: Direction) -> Self {
-        Self(Shape::Still(direction))
+        Self { shape: Shape::Still(direction), distance_m: None }
     }
 
     /// Azimuth and elevation change at constant rates over the length of the sound.
@@ -98,7 +92,8 @@ impl Trajectory {
             Way::Long if short > 0.0 => short - 360.0,
             Way::Long => short + 360.0,
         };
-        Self(Shape::Sweep { from, turn_deg, rise_deg: to.elevation().0 - from.elevation().0 })
+        let rise_deg = to.elevation().0 - from.elevation().0;
+        Self { shape: Shape::Sweep { from, turn_deg, rise_deg }, distance_m: None }
     }
 
     /// Reads keyframes from the columns `time,azimuth,elevation` and optionally `distance`.
@@ -113,25 +108,44 @@ impl Trajectory {
             let direction = Direction::from_azimuth_elevation(Degrees(azimuth), Degrees(elevation))
                 .map_err(|problem| table.error_at(row, &problem.to_string()))?;
             let distance_m = distances.as_ref().map(|distances| distances[row]);
-            if let Some(close) = distance_m.filter(|&distance| distance < MIN_DISTANCE_M) {
-                let problem =
-                    format!("the distance is {close} m; it must be at least {MIN_DISTANCE_M}");
-                return Err(table.error_at(row, &problem));
-            }
+            distance_m
+                .map_or(Ok(()), Position::check_distance)
+                .map_err(|problem| table.error_at(row, &problem))?;
             Ok(Position { direction, distance_m })
         };
         let positions = angles.enumerate().map(position).collect::<Result<_, _>>()?;
-        Ok(Self(Shape::Keyframes(timeline, positions)))
+        Ok(Self { shape: Shape::Keyframes(timeline, positions), distance_m: None })
+    }
+
+    /// The same directions at one distance, held to [`Position::RANGE_M`]. Keyframes keep their own.
+    pub fn at_distance(self, distance_m: f64) -> Self {
+        Self {
+            distance_m: Position::towards(Direction::FRONT).at_distance(distance_m).distance_m,
+            ..self
+        }
+    }
+
+    /// The greatest distance on the way, if there are distances.
+    pub fn farthest_m(&self) -> Option<f64> {
+        let keyframes = match &self.shape {
+            Shape::Keyframes(_, positions) => &positions[..],
+            _ => &[],
+        };
+        keyframes
+            .iter()
+            .filter_map(|position| position.distance_m)
+            .reduce(f64::max)
+            .or(self.distance_m)
     }
 
     /// Whether the source was given one fixed direction.
     pub fn is_still(&self) -> bool {
-        matches!(self.0, Shape::Still(_))
+        matches!(self.shape, Shape::Still(_))
     }
 
     /// The time of the last keyframe, if there are keyframes.
     pub fn end_s(&self) -> Option<f64> {
-        match &self.0 {
+        match &self.shape {
             Shape::Keyframes(timeline, _) => Some(timeline.end_s()),
             _ => None,
         }
@@ -139,8 +153,8 @@ impl Trajectory {
 
     /// The position at `time_s` of a sound that lasts `duration_s`.
     pub fn position(&self, time_s: f64, duration_s: f64) -> Position {
-        match &self.0 {
-            &Shape::Still(direction) => Position { direction, distance_m: None },
+        match &self.shape {
+            &Shape::Still(direction) => Position { direction, distance_m: self.distance_m },
             &Shape::Sweep { from, turn_deg, rise_deg } => {
                 let done =
                     if duration_s > 0.0 { (time_s / duration_s).clamp(0.0, 1.0) } else { 0.0 };
@@ -148,7 +162,7 @@ impl Trajectory {
                 let elevation = Degrees((from.elevation().0 + done * rise_deg).clamp(-90.0, 90.0));
                 let direction =
                     Direction::from_azimuth_elevation(azimuth, elevation).unwrap_or(from);
-                Position { direction, distance_m: None }
+                Position { direction, distance_m: self.distance_m }
             }
             Shape::Keyframes(timeline, positions) => {
                 let (before, after, fraction) = timeline.locate(time_s);
@@ -156,7 +170,9 @@ impl Trajectory {
                 let distances = from.distance_m.zip(to.distance_m);
                 Position {
                     direction: from.direction.towards(to.direction, fraction),
-                    distance_m: distances.map(|(from, to)| from + fraction * (to - from)),
+                    distance_m: distances
+                        .map(|(from, to)| from + fraction * (to - from))
+                        .or(self.distance_m),
                 }
             }
         }

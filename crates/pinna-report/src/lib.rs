@@ -1,5 +1,6 @@
 //! SVG plots and self-contained HTML pages from plain data.
 
+mod bar_chart;
 mod canvas;
 mod colour;
 mod heat_map;
@@ -7,6 +8,7 @@ mod line_plot;
 mod page;
 mod scatter_plot;
 
+pub use bar_chart::BarChart;
 pub use canvas::{Axis, Svg};
 pub use colour::ColourScale;
 pub use heat_map::HeatMap;

@@ -1,6 +1,7 @@
 //! The `pinna` command line.
 
 mod commands;
+mod flags;
 mod output;
 mod place;
 mod progress;
@@ -9,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{eval, generate, run};
+use commands::{dataset, eval, generate, hrtf, render, run};
 use output::Format;
 use progress::Terminal;
 
@@ -32,6 +33,9 @@ enum Command {
     Run(run::Arguments),
     Eval(eval::Arguments),
     Generate(generate::Arguments),
+    Render(render::Arguments),
+    Dataset(dataset::Arguments),
+    Hrtf(hrtf::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -42,9 +46,17 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::execute(arguments, format, &terminal),
         Command::Eval(arguments) => eval::execute(arguments, format, &terminal),
         Command::Generate(arguments) => generate::execute(arguments, format, &terminal),
+        Command::Render(arguments) => render::execute(arguments, format, &terminal),
+        Command::Dataset(arguments) => dataset::execute(arguments, format, &terminal),
+        Command::Hrtf(arguments) => hrtf::execute(arguments, format, &terminal),
     };
     match outcome.and_then(|text| Ok(output::print(&text)?)) {
         Ok(()) => ExitCode::SUCCESS,
+        // Some wrong calls can only be seen once the flags are put together.
+        Err(error) if error.is::<flags::WrongCall>() => {
+            terminal.fail(&error.to_string());
+            ExitCode::from(2)
+        }
         Err(error) => {
             terminal.fail(&error.to_string());
             ExitCode::FAILURE

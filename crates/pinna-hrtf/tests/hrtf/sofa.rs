@@ -56,7 +56,7 @@ fn stored_delays_count_once_per_file_or_per_direction_and_at_any_rate() {
 #[test]
 fn what_cannot_be_interpreted_is_refused_by_name_and_cause() {
     let with = |name, shape, values| sofa("spherical", &[(name, shape, values)]);
-    let kemar = HrirSet::kemar_file();
+    let kemar = SofaFile::kemar_bytes();
     for (bytes, cause) in [
         (kemar[..kemar.len() / 2].to_vec(), "cut off"),
         (kemar[..kemar.len() - 100].to_vec(), "cut off"),

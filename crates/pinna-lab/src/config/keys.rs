@@ -21,7 +21,7 @@ pub(super) fn replace(
     value: impl FnOnce(&Value) -> Value,
 ) -> Result<(), String> {
     let lower = key.trim().to_lowercase();
-    let unknown = unknown_key(settings, key, &lower);
+    let unknown = pinna_files::unknown_key(&lower, &names(settings));
     let slot = match lower.split_once('.') {
         Some((table, name)) => settings.get_mut(table).and_then(|table| table.get_mut(name)),
         None => settings.get_mut(&lower).filter(|value| !value.is_table()),
@@ -88,20 +88,6 @@ fn kind_of(value: &Value) -> &'static str {
     }
 }
 
-fn unknown_key(settings: &Table, key: &str, lower: &str) -> String {
-    let known = flatten(settings.clone()).into_iter().map(|(key, _)| key);
-    format!("unknown key `{key}`; did you mean `{}`?", most_alike(lower, known))
-}
-
-/// The candidate closest to `word`. The part after a dot counts most, since a key is often right
-/// but in the wrong table.
-pub(crate) fn most_alike(word: &str, candidates: impl Iterator<Item = String>) -> String {
-    fn last(key: &str) -> &str {
-        key.rsplit('.').next().unwrap_or(key)
-    }
-    let likeness = |candidate: &str| {
-        2.0 * strsim::jaro_winkler(last(word), last(candidate))
-            + strsim::normalized_damerau_levenshtein(word, candidate)
-    };
-    candidates.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+pub(super) fn names(settings: &Table) -> Vec<String> {
+    flatten(settings.clone()).into_iter().map(|(key, _)| key).collect()
 }

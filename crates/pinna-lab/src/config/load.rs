@@ -48,30 +48,17 @@ impl Config {
 
 /// The defaults, overlaid with a file's `text`.
 fn merge(text: &str, folder: &Path) -> Result<Table, String> {
-    let given: Table = text.parse().map_err(|error: toml::de::Error| {
-        let hint = match text.contains('\\') {
-            true => "\nWrite Windows paths in 'single quotes', or with forward slashes.",
-            false => "",
-        };
-        format!("{}{hint}", error.to_string().trim_end())
-    })?;
     // Checked first, since a later format's keys would be unknown here.
-    check_format(&given)?;
+    check_format(&text.parse().unwrap_or_default())?;
     let mut settings = Settings::default().table();
-    let mut seen = Vec::new();
-    for (key, value) in keys::flatten(given) {
-        let lower = key.to_lowercase();
+    for (key, value) in keys::flatten(pinna_files::parse_toml(text, &keys::names(&settings))?) {
         let value = match value {
-            Value::String(path) if PATH_KEYS.contains(&&*lower) && names_a_file(&path) => {
+            Value::String(path) if PATH_KEYS.contains(&&*key) && names_a_file(&path) => {
                 folder.join(path).to_string_lossy().as_ref().into()
             }
             value => value,
         };
         keys::replace(&mut settings, &key, |_| value)?;
-        if seen.contains(&lower) {
-            return Err(format!("`{lower}` is set twice; remove one"));
-        }
-        seen.push(lower);
     }
     Ok(settings)
 }

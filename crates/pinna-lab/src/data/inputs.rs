@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pinna_files::FileError;
-use pinna_hrtf::{HrirSet, ild_db};
+use pinna_hrtf::{HrirSet, SofaFile, ild_db};
 use sha2::{Digest, Sha256};
 
 use super::{Dataset, Split, source};
@@ -28,7 +28,7 @@ impl Input {
     }
 
     pub fn hrtf(path: &Path) -> Result<Self, FileError> {
-        Self::new(path, (BUILT_IN_HRTF, HrirSet::kemar_file()))
+        Self::new(path, (BUILT_IN_HRTF, SofaFile::kemar_bytes()))
     }
 
     pub fn read(path: &Path) -> Result<Vec<u8>, FileError> {
@@ -121,12 +121,9 @@ fn usable_directions(
 }
 
 fn mirror_warning(set: &HrirSet) -> Option<String> {
-    let agreement = set.measurements().iter().filter_map(|measurement| {
-        Some(ild_db(measurement.response.taps())? * measurement.direction.vector()[1])
-    });
-    (agreement.sum::<f64>() < 0.0).then(|| {
+    (set.is_reversed() == Some(true)).then(|| {
         "In this set the right ear is the louder one for sources on the left, so its azimuths are \
-         mirrored or its ears swapped. The models will learn it as it is."
+         mirrored or its ears swapped. The models will learn it as it is; `pinna hrtf info` names the repair."
             .into()
     })
 }

@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use pinna_dsp::{Sound, WavFormat, encode_wav};
 use pinna_learn::{ModelKind, RepresentationKind};
 use pinna_render::Trajectory;
-use serde::Serialize;
 
 pub(crate) use latent_path::LatentPath;
 pub(crate) use synthesis::Synthesiser;
@@ -64,7 +63,7 @@ impl Generation {
 }
 
 /// What was written.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Generated {
     /// In Hz.
@@ -136,13 +135,6 @@ pub fn generate(
         return Err(run.directory.error("the model's output is not finite on this path; keep to latent values like those in latents.csv"));
     }
     let peak = audio.peak();
-    if peak > 1.0 {
-        let above_db = 20.0 * peak.log10();
-        progress.warn(&format!(
-            "The output peaks {above_db:.1} dB above full scale. The file holds it undistorted, \
-             but a player will clip it; lower its level first."
-        ));
-    }
     pinna_files::write_atomically(output, &encode_wav(&audio, WavFormat::Float32))?;
     Ok(Generated { sample_rate: rate.hz(), duration_s: rate.seconds(audio.frames()), peak })
 }

@@ -3,7 +3,7 @@
 use pinna_dsp::{Binaural, Ears, SampleRate, Sound, fade};
 use pinna_hrtf::Hrir;
 use pinna_learn::{DecodedFilter, Model, Representation, RepresentationKind};
-use pinna_render::OverlapAdd;
+use pinna_render::{OverlapAdd, Window};
 use rayon::prelude::*;
 
 use super::LatentPath;
@@ -65,7 +65,7 @@ impl Synthesiser<'_> {
         if path.is_still() {
             return self.filter(&path.latent(0.0, duration_s)).response(rate).apply(&sound.samples);
         }
-        let renderer = OverlapAdd::hann(rate.samples(HOP_S));
+        let renderer = OverlapAdd::new(Window::Hann, 2 * rate.samples(HOP_S), 0.5);
         let centres_s = renderer.centres_s(&sound);
         progress.begin("generating", 0, centres_s.len().div_ceil(WINDOWS_PER_BATCH));
         let responses = centres_s.chunks(WINDOWS_PER_BATCH).flat_map(|times_s| {

@@ -165,8 +165,13 @@ impl Angle {
     }
 
     fn colours(self, context: &Context) -> ColourScale {
-        let lowest =
-            context.dataset.set.directions().iter().map(|at| at.elevation().0).fold(0.0, f64::min);
+        let lowest = context
+            .dataset
+            .set()
+            .directions()
+            .iter()
+            .map(|at| at.elevation().0)
+            .fold(0.0, f64::min);
         match self {
             Self::Azimuth => ColourScale::cyclic("Azimuth (°), positive to the left", -180.0),
             Self::Elevation => ColourScale::sequential("Elevation (°)", lowest..90.0),

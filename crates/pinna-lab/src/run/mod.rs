@@ -156,7 +156,7 @@ fn fit_representation(
         progress.advance(None);
         dataset.clip(direction * versions + direction % versions)
     };
-    let (dry, snr_db) = (dataset.dry.clone(), dataset.worst_snr_db());
+    let (dry, snr_db) = (dataset.dry().clone(), dataset.worst_snr_db());
     let representation = Representation::fit(&config.architecture, dry, snr_db, directions, clip);
     progress.end();
     representation

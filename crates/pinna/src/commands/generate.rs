@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, value_parser};
 use pinna_lab::{Generation, Place, Progress};
 
-use crate::output::{Format, Outcome};
+use crate::output::{Format, Outcome, audio_written};
 use crate::place::PlaceArguments;
 
 /// Make audio by decoding a direction or a path through a model's latent space
@@ -55,13 +55,12 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     let mut request = Generation::new(&arguments.model, place);
     (request.input, request.repeats) = (arguments.input, arguments.repeats.map(|n| n as usize));
     let generated = pinna_lab::generate(&arguments.run, &request, &output, progress)?;
-    Ok(match format {
-        Format::Json => serde_json::to_string_pretty(&generated)?,
-        Format::Text => format!(
-            "Wrote {}: {:.2} s at {} Hz.",
-            output.display(),
-            generated.duration_s,
-            generated.sample_rate
-        ),
-    })
+    audio_written(
+        &output,
+        generated.sample_rate,
+        generated.duration_s,
+        generated.peak,
+        format,
+        progress,
+    )
 }

@@ -1,5 +1,8 @@
 //! One module for each command.
 
+pub mod dataset;
 pub mod eval;
 pub mod generate;
+pub mod hrtf;
+pub mod render;
 pub mod run;

@@ -1,0 +1,53 @@
+//! TOML as people write it.
+
+use toml::{Table, Value};
+
+/// Parses `text`, puts its keys in lower case, and checks them against the dotted names in `known`.
+/// Entries of a list of tables go under the list's name. The error names the line or the key.
+pub fn parse_toml(text: &str, known: &[impl AsRef<str>]) -> Result<Table, String> {
+    let table = text.parse().map_err(|error: toml::de::Error| {
+        let hint = match text.contains('\\') {
+            true => "\nWrite Windows paths in 'single quotes', or with forward slashes.",
+            false => "",
+        };
+        format!("{}{hint}", error.to_string().trim_end())
+    })?;
+    checked(table, "", known)
+}
+
+fn checked(table: Table, prefix: &str, known: &[impl AsRef<str>]) -> Result<Table, String> {
+    let mut lowered = Table::new();
+    for (name, value) in table {
+        let key = format!("{prefix}{}", name.to_lowercase());
+        let inner = |table| checked(table, &format!("{key}."), known).map(Value::Table);
+        let value = match value {
+            Value::Table(table) => inner(table)?,
+            Value::Array(items) if items.first().is_some_and(Value::is_table) => {
+                let item =
+                    |item| if let Value::Table(table) = item { inner(table) } else { Ok(item) };
+                Value::Array(items.into_iter().map(item).collect::<Result<_, _>>()?)
+            }
+            value if known.iter().any(|found| found.as_ref() == key) => value,
+            _ => return Err(unknown_key(&key, known)),
+        };
+        if lowered.insert(name.to_lowercase(), value).is_some() {
+            return Err(format!("`{key}` is set twice; remove one"));
+        }
+    }
+    Ok(lowered)
+}
+
+/// Says that `key` is unknown, and suggests the closest of `known`. The part after a dot counts
+/// most, since a key is often right but in the wrong table.
+pub fn unknown_key(key: &str, known: &[impl AsRef<str>]) -> String {
+    fn last(key: &str) -> &str {
+        key.rsplit('.').next().unwrap_or(key)
+    }
+    let likeness = |other: &&str| {
+        2.0 * strsim::jaro_winkler(last(key), last(other))
+            + strsim::normalized_damerau_levenshtein(key, other)
+    };
+    let closest =
+        known.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    format!("unknown key `{key}`; did you mean `{}`?", closest.unwrap_or_default())
+}

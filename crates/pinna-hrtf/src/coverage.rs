@@ -1,0 +1,53 @@
+//! Where a grid has no measurements.
+
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+
+use crate::{Degrees, Direction};
+
+/// A gap under the first angle is never a hole, and one over the second always is.
+const HOLE_DEG: [f64; 2] = [15.0, 60.0];
+/// Between them, it is a hole from this many times the spacing that as many even directions have.
+const HOLE_SPACINGS: f64 = 1.5;
+
+pub(crate) struct Coverage {
+    /// Evenly spread directions, each with its angle to the nearest measurement in degrees.
+    probes: Vec<(Direction, f64)>,
+    spacing_deg: f64,
+}
+
+impl Coverage {
+    /// `directions` must not be empty.
+    pub fn of(directions: &[Direction]) -> Self {
+        let count = directions.len().clamp(100, 2000);
+        let golden_angle = 180.0 * (3.0 - 5f64.sqrt());
+        let probe = |index: usize| {
+            let height = 2.0 * index as f64 / (count - 1) as f64 - 1.0;
+            let probe =
+                Direction::from_any_angles(golden_angle * index as f64, height.asin().to_degrees());
+            let nearest = probe.nearest(directions.iter().copied()).unwrap_or(0);
+            (probe, probe.angle_to(directions[nearest]).0)
+        };
+        let spacing_deg = (4.0 * PI / directions.len().min(count) as f64).sqrt().to_degrees();
+        Self { probes: (0..count).into_par_iter().map(probe).collect(), spacing_deg }
+    }
+
+    /// The centre and radius of the largest hole, if there is one.
+    pub fn largest_hole(&self) -> Option<(Direction, Degrees)> {
+        let &(centre, gap) = self.probes.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        (gap > self.hole_deg()).then_some((centre, Degrees(gap)))
+    }
+
+    /// The gap from which on there is a hole.
+    pub fn hole_deg(&self) -> f64 {
+        (HOLE_SPACINGS * self.spacing_deg).clamp(HOLE_DEG[0], HOLE_DEG[1])
+    }
+
+    /// Directions that would close the holes, about as dense as the grid.
+    pub fn fillers(&self) -> Vec<Direction> {
+        let is_empty = |&&(_, gap): &&(Direction, f64)| gap > self.spacing_deg.min(HOLE_DEG[1]);
+        let empty = self.probes.iter().filter(is_empty).map(|&(probe, _)| probe);
+        if self.largest_hole().is_some() { empty.collect() } else { Vec::new() }
+    }
+}

@@ -1,0 +1,114 @@
+//! From a file's data to impulse responses.
+
+use pinna_dsp::{Biquad, DELAY_LEAD, Ears, SampleRate, delayed};
+use pinna_files::FileError;
+
+use super::SofaFile;
+use super::read::{Data, Layout};
+use crate::{Hrir, HrirSet, Measurement};
+
+/// How long second-order sections are left to ring.
+const SECTIONS_S: f64 = 0.02;
+
+/// Responses of one length, as `[direction][ear][tap]`.
+pub(super) struct Taps {
+    pub samples: Vec<f32>,
+    pub length: usize,
+    pub rate: SampleRate,
+}
+
+impl SofaFile {
+    pub(super) fn responses(&self) -> Result<HrirSet, FileError> {
+        let layout = self.layout()?;
+        if layout.receivers != 2 {
+            return Err(self.unsupported(&format!("has {} receiver(s)", layout.receivers)));
+        }
+        let sources = self.sources(layout)?;
+        let Taps { samples, length: stored, rate } = match layout.data {
+            Data::ImpulseResponses => Taps {
+                samples: self.data("Data.IR", layout)?,
+                length: layout.length,
+                rate: self.rate()?,
+            },
+            Data::TransferFunctions => self.taps_of_spectra(layout)?,
+            Data::Sections => self.taps_of_sections(layout)?,
+        };
+        let delays = self.delays(layout, rate)?;
+        let longest = delays.iter().fold(0.0, |longest: f64, &delay| longest.max(delay));
+        let is_fractional = delays.iter().any(|delay| delay.fract() != 0.0);
+        let length = stored + longest.ceil() as usize + usize::from(is_fractional) * DELAY_LEAD;
+        self.check_size("Data.IR with Data.Delay", &[sources.len() as u64, 2, length as u64])?;
+
+        let rows = sources.into_iter().zip(samples.chunks(2 * stored)).zip(delays.chunks(2));
+        let measurements = rows.map(|(((direction, distance_m), samples), delays)| {
+            let ear = |ear: usize| delayed(&samples[ear * stored..][..stored], delays[ear], length);
+            Measurement::new(direction, distance_m, Hrir::new(Ears::new(ear(0), ear(1)), rate))
+        });
+        HrirSet::new(measurements.collect()).map_err(|problem| self.malformed(&problem.to_string()))
+    }
+
+    fn taps_of_sections(&self, layout: Layout) -> Result<Taps, FileError> {
+        let (rate, coefficients) = (self.rate()?, self.numbers("Data.SOS")?);
+        if !layout.length.is_multiple_of(6) || layout.emitters > 1 {
+            return Err(self.malformed("Data.SOS is not six coefficients for each section"));
+        }
+        let length = rate.samples(SECTIONS_S);
+        self.check_size(
+            "Data.SOS as impulse responses",
+            &[layout.measurements as u64, 2, length as u64],
+        )?;
+        let response = |sections: &[f64]| {
+            let mut taps = vec![0.0; length];
+            taps[0] = 1.0;
+            sections
+                .as_chunks()
+                .0
+                .iter()
+                .for_each(|&section| Biquad::new(section).apply(&mut taps));
+            taps.into_iter().map(|tap| tap as f32)
+        };
+        Ok(Taps {
+            samples: coefficients.chunks(layout.length).flat_map(response).collect(),
+            length,
+            rate,
+        })
+    }
+
+    fn rate(&self) -> Result<SampleRate, FileError> {
+        let rates = self.numbers("Data.SamplingRate")?;
+        let first = rates.first().filter(|&first| rates.iter().all(|rate| rate == first));
+        first.and_then(|hz| SampleRate::new(hz.round() as u32)).ok_or_else(|| {
+            let (found, range) = (&rates[..rates.len().min(4)], SampleRate::RANGE_HZ);
+            self.malformed(&format!("Data.SamplingRate is {found:?}, not one rate in {range:?} Hz"))
+        })
+    }
+
+    /// In samples, as `[direction][ear]`, all moved later if the earliest needs room.
+    fn delays(
+        &self,
+        Layout { measurements, emitters, .. }: Layout,
+        rate: SampleRate,
+    ) -> Result<Vec<f64>, FileError> {
+        let stored =
+            if self.has("Data.Delay") { self.numbers("Data.Delay")? } else { vec![0.0; 2] };
+        if let Some(delay) = stored.iter().find(|delay| delay.abs() > f64::from(rate)) {
+            return Err(self.malformed(&format!("Data.Delay is {delay} samples, over a second")));
+        }
+        // Stored as [measurement][ear][emitter], where the outer axes may have one entry for all.
+        let shapes = [(1, 1), (1, emitters), (measurements, emitters), (measurements, 1)];
+        let shape = shapes.into_iter().find(|(rows, columns)| rows * 2 * columns == stored.len());
+        let (rows, columns) = shape.ok_or_else(|| {
+            self.malformed(&format!(
+                "Data.Delay has {} values, not 2 for the file or for each measurement",
+                stored.len()
+            ))
+        })?;
+        let room = |delay: &f64| if delay.fract() == 0.0 { 0.0 } else { DELAY_LEAD as f64 };
+        let lead = stored.iter().map(|delay| (room(delay) - delay).ceil()).fold(0.0, f64::max);
+        let delay = |index: usize| {
+            let (direction, ear) = (index / 2, index % 2);
+            lead + stored[(direction / emitters % rows * 2 + ear) * columns + direction % columns]
+        };
+        Ok((0..2 * measurements * emitters).map(delay).collect())
+    }
+}

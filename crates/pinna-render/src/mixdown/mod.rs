@@ -1,0 +1,150 @@
+//! A scene to a file, in constant memory.
+//!
+//! The output is cut into spans. Each depends only on a short stretch of each input, so spans are
+//! rendered side by side, while the next inputs are read and the last results written.
+
+mod feed;
+mod voice;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use pinna_dsp::{AudioReader, Ears, SampleRate, WavWriter, peak};
+use pinna_files::FileError;
+use pinna_hrtf::Interpolator;
+use rayon::prelude::*;
+
+use crate::{HeadMotion, OverlapAdd, Scene};
+use feed::{Excerpt, Feed};
+use voice::Stage;
+
+/// A span's history is rendered twice, so a span is at least this many times as long.
+const SPAN_OVER_HISTORY: usize = 8;
+const LEAST_SPAN: usize = 1 << 15;
+const SPANS_PER_THREAD: usize = 4;
+
+/// How a source is filtered as it moves.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Engine {
+    /// By [`StreamingRenderer`](crate::StreamingRenderer), in blocks of this many samples.
+    /// `None` takes about 5 ms for a moving source, and the fastest size for a still one.
+    Streaming(Option<usize>),
+    /// By windows.
+    OverlapAdd(OverlapAdd),
+}
+
+/// What was written.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Rendered {
+    /// Samples per ear, with the tail.
+    pub frames: usize,
+    /// The largest magnitude; full scale is 1.
+    pub peak: f32,
+}
+
+/// A scene whose files are open and have the channels that it asks for.
+pub struct Mixdown {
+    feeds: Vec<Feed>,
+    head: HeadMotion,
+    rate: SampleRate,
+    notes: Vec<String>,
+}
+
+impl Mixdown {
+    /// `None` for a scene without sources.
+    pub fn open(scene: &Scene) -> Result<Option<Self>, FileError> {
+        let readers: Vec<_> = scene
+            .sources
+            .iter()
+            .map(|source| AudioReader::open(&source.audio))
+            .collect::<Result<_, _>>()?;
+        let Some(rate) = readers.iter().map(AudioReader::rate).max() else { return Ok(None) };
+        let mut notes = Vec::new();
+        let feeds = scene
+            .sources
+            .iter()
+            .zip(readers)
+            .map(|(source, reader)| Feed::new(source, reader, rate, &mut notes));
+        Ok(Some(Self {
+            feeds: feeds.collect::<Result<_, _>>()?,
+            head: scene.head.clone(),
+            rate,
+            notes,
+        }))
+    }
+
+    /// The output's rate: the highest among the sources.
+    pub fn rate(&self) -> SampleRate {
+        self.rate
+    }
+
+    /// What is changed on the way in, and what will not be heard.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Writes a stereo file of 32-bit floats, which appears only once it is whole.
+    /// `progress` hears the frames done and their total.
+    ///
+    /// # Panics
+    /// If `interpolator` is not at the mixdown's [rate](Self::rate).
+    pub fn write(
+        mut self,
+        interpolator: Arc<Interpolator>,
+        engine: &Engine,
+        output: &Path,
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Rendered, FileError> {
+        assert_eq!(
+            interpolator.rate(),
+            self.rate,
+            "the set must be resampled to the sources' rate"
+        );
+        let stage = Stage { interpolator, engine, head: &self.head };
+        let voices: Vec<_> = self.feeds.iter().flat_map(Feed::voices).collect();
+        let frames = voices.iter().map(|voice| stage.end_of(voice)).max().unwrap_or(0);
+        let reach = voices.iter().map(|voice| stage.reach(voice)).max().unwrap_or(0);
+        // Every voice's block divides the largest, so spans start on all their boundaries.
+        let block = voices.iter().map(|voice| stage.step(voice)).max().unwrap_or(1);
+        let span = LEAST_SPAN.max(SPAN_OVER_HISTORY * reach).next_multiple_of(block);
+        let batch = span * SPANS_PER_THREAD * rayon::current_num_threads();
+
+        let mut read = |start: usize| -> Result<Vec<Excerpt>, FileError> {
+            let wanted = start as i64 - reach as i64..(frames.min(start + batch) + reach) as i64;
+            let feeds = self.feeds.par_iter_mut().filter(|_| start < frames);
+            let excerpts = feeds.map(|feed| feed.excerpts(wanted.clone(), &stage.interpolator));
+            Ok(excerpts.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+        };
+        let render = |start: usize, excerpts: &[Excerpt]| {
+            let mut ears = Ears::new(0.0, 0.0).map(|zero| vec![zero; span.min(frames - start)]);
+            for (voice, excerpt) in voices.iter().zip(excerpts) {
+                stage.add(voice, excerpt, start, ears.as_mut().map(Vec::as_mut_slice));
+            }
+            (peak(&ears.left).max(peak(&ears.right)), ears)
+        };
+        let (mut writer, mut loudest) = (WavWriter::create(output, self.rate, frames)?, 0f32);
+        let mut write = |spans: Vec<(f32, Ears<Vec<f32>>)>| {
+            spans.iter().try_for_each(|(peak, ears)| {
+                loudest = loudest.max(*peak);
+                writer.write(ears.as_ref().map(Vec::as_slice))
+            })
+        };
+
+        let (mut excerpts, mut rendered) = (read(0)?, Vec::new());
+        for start in (0..frames).step_by(batch) {
+            let spans =
+                (start..frames.min(start + batch)).into_par_iter().step_by(span).with_max_len(1);
+            let (next, fresh) = rayon::join(
+                || write(std::mem::take(&mut rendered)).and_then(|()| read(start + batch)),
+                || spans.map(|start| render(start, &excerpts)).collect(),
+            );
+            (excerpts, rendered) = (next?, fresh);
+            progress(frames.min(start + batch), frames);
+        }
+        write(rendered)?;
+        writer.finish()?;
+        Ok(Rendered { frames, peak: loudest })
+    }
+}

@@ -1,0 +1,122 @@
+use std::path::{Path, PathBuf};
+
+use pinna_dsp::{WavFormat, encode_wav, read_audio};
+use pinna_files::{FileError, StagedDirectory};
+use pinna_lab::Progress;
+use pinna_render::Clips;
+use rayon::prelude::*;
+use serde_json::json;
+
+use crate::flags::{
+    Interpolation, WrongCall, open_sofa, upsampled_positions, upsampling_rate, usable_set, within,
+};
+use crate::output::{Format, Outcome, warn_above_full_scale};
+
+/// Render one sound from many directions, as WAV files with an index
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The sound: WAV, FLAC, MP3 or Ogg Vorbis
+    audio: PathBuf,
+    /// A new folder for the clips and their index.csv
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The HRTF set [default: the built-in KEMAR]
+    #[arg(long, value_name = "SOFA")]
+    hrtf: Option<PathBuf>,
+    /// How many directions, spread evenly: 13, 40, any other number, or all
+    #[arg(long, value_name = "N|all", default_value = "all", value_parser = direction_count)]
+    directions: usize,
+    /// Add white noise: one clip of each direction for each of these SNRs
+    #[arg(long, value_name = "DB,...", value_delimiter = ',', allow_hyphen_values = true, value_parser = within(-60.0..=200.0))]
+    snr: Vec<f64>,
+    /// Chooses the noise
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Upsample the set first, as `hrtf upsample --rate` does
+    #[arg(long, value_name = "U", value_parser = upsampling_rate())]
+    rate: Option<u8>,
+    #[command(flatten)]
+    interpolation: Interpolation,
+}
+
+fn direction_count(text: &str) -> Result<usize, &'static str> {
+    let count = if text.eq_ignore_ascii_case("all") { Some(usize::MAX) } else { text.parse().ok() };
+    count.filter(|&count| count > 0).ok_or("give a number from 1 up, or all")
+}
+
+pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+    if arguments.rate.is_none() && arguments.interpolation.is_given() {
+        return Err(WrongCall("only upsampled directions are interpolated; add --rate").into());
+    }
+    let recording = read_audio(&arguments.audio)?;
+    if recording.channels() > 1 {
+        progress
+            .note(&format!("The sound's {} channels were mixed to mono.", recording.channels()));
+    }
+    let dry = recording.to_mono();
+    if pinna_dsp::peak(&dry.samples) == 0.0 {
+        return Err(
+            FileError::unsupported(&arguments.audio, "the sound is silent; use another").into()
+        );
+    }
+    let mut set = usable_set(&open_sofa(arguments.hrtf.as_deref())?, progress)?.without_repeats();
+    if let Some(rate) = arguments.rate {
+        let positions = upsampled_positions(&set, rate, &arguments.out)?;
+        set = arguments.interpolation.at_positions(&set, &positions, progress)?;
+    }
+    if arguments.directions < usize::MAX {
+        let sphere = set.subset(&set.distinct_directions()).unwrap_or(set);
+        set = sphere.subset(&sphere.spread(arguments.directions)).unwrap_or(sphere);
+        if set.measurements().len() < arguments.directions {
+            progress.warn(&format!(
+                "The set has only {} directions, so all are used.",
+                set.measurements().len()
+            ));
+        }
+    }
+
+    let clips = Clips::new(set, dry, &arguments.snr, arguments.seed);
+    let (count, staged) =
+        (clips.directions() * clips.versions(), StagedDirectory::new(&arguments.out)?);
+    let megabytes = (count * clips.frames()).div_ceil(125_000);
+    progress.note(&format!("Writing {count} clips, {megabytes} MB in all."));
+    progress.begin("rendering", 0, count);
+    let write = |number: usize| {
+        let (direction, snr_db) = (number / clips.versions(), clips.snr_db(number));
+        let version = snr_db.map(|_| format!("_noise{}", number % clips.versions() + 1));
+        let (name, clip) = (
+            format!("clips/{}{}.wav", clips.file_stem(direction), version.unwrap_or_default()),
+            clips.clip(number),
+        );
+        staged.write(Path::new(&name), &encode_wav(&clip, WavFormat::Float32))?;
+        progress.advance(None);
+        let (place, snr_db) =
+            (&clips.set().measurements()[direction], snr_db.map(|snr| snr.to_string()));
+        Ok((
+            format!(
+                "{name},{},{},{}\n",
+                place.direction,
+                place.distance_m,
+                snr_db.unwrap_or_default()
+            ),
+            clip.peak(),
+        ))
+    };
+    let (rows, peaks): (String, Vec<f32>) =
+        (0..count).into_par_iter().map(write).collect::<Result<_, FileError>>()?;
+    staged.write(
+        Path::new("index.csv"),
+        format!("file,azimuth,elevation,distance,snr_db\n{rows}").as_bytes(),
+    )?;
+    staged.commit()?;
+    progress.end();
+
+    let peak = pinna_dsp::peak(&peaks);
+    warn_above_full_scale(peak, progress);
+    let text = format!(
+        "Wrote {count} clips from {} directions, listed in {}.",
+        clips.directions(),
+        arguments.out.join("index.csv").display()
+    );
+    format.choose(json!({"clips": count, "directions": clips.directions(), "sample_rate": clips.dry().rate.hz(), "peak": peak}), text)
+}

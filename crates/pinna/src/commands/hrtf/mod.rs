@@ -1,0 +1,64 @@
+mod compare;
+mod info;
+mod process;
+mod rank;
+mod upsample;
+
+use std::path::Path;
+
+use pinna_hrtf::{HrirSet, SofaFile, SpatialErrors};
+use pinna_lab::Progress;
+use serde_json::{Value, json};
+
+use crate::output::{Format, Outcome};
+
+/// Inspect, repair, upsample and compare HRTF sets
+///
+/// Wherever a SOFA file is read, builtin:kemar names the built-in set.
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Info(info::Arguments),
+    Process(process::Arguments),
+    Upsample(upsample::Arguments),
+    Compare(compare::Arguments),
+    Rank(rank::Arguments),
+}
+
+pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+    match arguments.command {
+        Command::Info(arguments) => info::execute(arguments, format),
+        Command::Process(arguments) => process::execute(arguments, format, progress),
+        Command::Upsample(arguments) => upsample::execute(arguments, format, progress),
+        Command::Compare(arguments) => compare::execute(arguments, format, progress),
+        Command::Rank(arguments) => rank::execute(arguments, format, progress),
+    }
+}
+
+/// Writes `set`, which `step` made from `origin`, and describes it.
+fn write(set: &HrirSet, origin: &SofaFile, step: &str, output: &Path, format: Format) -> Outcome {
+    set.write(output, Some(origin), step)?;
+    let (directions, taps, rate) = (set.measurements().len(), set.length(), set.rate());
+    let text =
+        format!("Wrote {}: {directions} directions, {taps} taps at {rate}.", output.display());
+    format.choose(json!({"directions": directions, "taps": taps, "sample_rate": rate.hz()}), text)
+}
+
+fn errors_json(errors: &SpatialErrors) -> Value {
+    let mut document = json!({"lsd_db": errors.lsd_db, "itd_error_us": errors.itd_error_us, "ild_error_db": errors.ild_error_db});
+    if errors.ild_error_db.is_none() {
+        document["reason"] = SILENT_EAR.into();
+    }
+    document
+}
+
+const SILENT_EAR: &str = "a response has a silent ear, so it has no ITD or ILD";
+
+fn figure(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("n/a".into(), |value| format!("{value:.decimals$}"))
+}

@@ -1,0 +1,142 @@
+use std::error::Error;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use clap::{ArgGroup, value_parser};
+use pinna_hrtf::Degrees;
+use pinna_lab::Progress;
+use pinna_render::{
+    Engine, HeadMotion, Mixdown, OverlapAdd, Placement, Position, Scene, Source, Trajectory, Window,
+};
+
+use crate::flags::{Interpolation, named, open_sofa, usable_set, within};
+use crate::output::{Format, Outcome, audio_written};
+use crate::place::PlaceArguments;
+
+/// Shorter output is done before a progress bar could be read.
+const LONG_FRAMES: usize = 1 << 22;
+
+/// Render a sound from a direction or along a path, or a scene of many
+#[derive(clap::Args)]
+#[command(group(ArgGroup::new("place").required(true)))]
+pub struct Arguments {
+    /// The sound: WAV, FLAC, MP3 or Ogg Vorbis
+    #[arg(required_unless_present = "scene")]
+    audio: Option<PathBuf>,
+    #[command(flatten)]
+    place: PlaceArguments,
+    /// Many sources, or a surround file on virtual loudspeakers
+    #[arg(long, value_name = "TOML", group = "place", conflicts_with_all = ["audio", "to", "path", "distance", "per_ear"])]
+    scene: Option<PathBuf>,
+    /// The WAV file to write
+    #[arg(short, long, value_name = "WAV")]
+    output: PathBuf,
+    /// The HRTF set [default: the scene's, or the built-in KEMAR]
+    #[arg(long, value_name = "SOFA")]
+    hrtf: Option<PathBuf>,
+    /// The source's distance in metres, which sets its level and delay
+    #[arg(long, value_name = "M", value_parser = within(Position::RANGE_M))]
+    distance: Option<f64>,
+    /// Turn the head: left, nose up, right ear down
+    #[arg(long, value_name = "YAW[,PITCH[,ROLL]]", allow_hyphen_values = true, value_parser = head_angles)]
+    head: Option<[Degrees; 3]>,
+    /// Keyframes for the head, with the columns time,yaw and optionally pitch,roll
+    #[arg(long, value_name = "CSV", conflicts_with = "head")]
+    head_trajectory: Option<PathBuf>,
+    /// Filter each channel of a stereo sound with its own ear, instead of mixing them to mono
+    #[arg(long)]
+    per_ear: bool,
+    #[command(flatten)]
+    interpolation: Interpolation,
+    /// Render by overlap-add with this window, instead of by the streaming renderer
+    #[arg(long, value_name = "W", ignore_case = true, value_parser = named(Window::ALL, Window::name))]
+    window: Option<Window>,
+    /// The window's length in samples [default: 512, of a Hann window]
+    #[arg(long, value_name = "L", value_parser = value_parser!(u32).range(2..=1 << 18))]
+    window_length: Option<u32>,
+    /// The windows' overlap in per cent [default: 50, or 0 for rectangular]
+    #[arg(long, value_name = "PERCENT", value_parser = within(0.0..=95.0))]
+    overlap: Option<f64>,
+    /// The streaming renderer's block in samples [default: about 5 ms for a moving source]
+    #[arg(long, value_name = "N", conflicts_with_all = ["window", "window_length", "overlap"], value_parser = value_parser!(u32).range(1..=1 << 16))]
+    block: Option<u32>,
+}
+
+fn head_angles(text: &str) -> Result<[Degrees; 3], &'static str> {
+    let angles: Option<Vec<f64>> = text
+        .split(',')
+        .map(|part| part.trim().parse().ok().filter(|x: &f64| x.is_finite()))
+        .collect();
+    let angles = angles
+        .filter(|angles| angles.len() <= 3)
+        .ok_or("write up to three angles in degrees, as in 30,0,0")?;
+    Ok(std::array::from_fn(|axis| Degrees(angles.get(axis).copied().unwrap_or(0.0))))
+}
+
+pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+    let (scene, output) = (arguments.scene()?, &arguments.output);
+    let hrtf = arguments.hrtf.as_deref().or(scene.hrtf.as_deref());
+    let files = scene.sources.iter().map(|source| &source.audio).chain(&scene.read_from);
+    let inputs: Vec<_> =
+        files.map(PathBuf::as_path).chain(hrtf).chain(scene.hrtf.as_deref()).collect();
+    pinna_files::check_output(output, &inputs)?;
+    let mixdown = Mixdown::open(&scene)?.ok_or("there is nothing to render; give a sound")?;
+    mixdown.notes().iter().for_each(|note| progress.note(note));
+    let rate = mixdown.rate();
+    let set = usable_set(&open_sofa(hrtf)?, progress)?.resampled(rate);
+    let interpolator = Arc::new(arguments.interpolation.build(&set, progress)?);
+
+    let shown = AtomicUsize::new(0);
+    let rendered = mixdown.write(interpolator, &arguments.engine(), output, |done, total| {
+        let percent = if total < LONG_FRAMES { 0 } else { (100 * done).div_ceil(total) };
+        let before = shown.swap(percent, Ordering::Relaxed);
+        if before == 0 && percent > 0 {
+            progress.begin("rendering", 0, 100);
+        }
+        (before..percent).for_each(|_| progress.advance(None));
+    })?;
+    progress.end();
+    audio_written(output, rate.hz(), rate.seconds(rendered.frames), rendered.peak, format, progress)
+}
+
+impl Arguments {
+    fn scene(&self) -> Result<Scene, Box<dyn Error>> {
+        let mut scene = self.scene.as_deref().map(Scene::read).transpose()?.unwrap_or_default();
+        let keyframes = self.place.trajectory.as_deref().map(Trajectory::read).transpose()?;
+        if let Some((audio, trajectory)) =
+            self.audio.as_deref().zip(keyframes.or(self.place.given_inline()))
+        {
+            if self.distance.is_some() && trajectory.farthest_m().is_some() {
+                return Err(crate::flags::WrongCall(
+                    "the trajectory has distances of its own; leave out --distance",
+                )
+                .into());
+            }
+            let trajectory = self.distance.into_iter().fold(trajectory, Trajectory::at_distance);
+            let placement = if self.per_ear {
+                Placement::PerEar(trajectory)
+            } else {
+                Placement::Mixed(trajectory)
+            };
+            scene.sources.push(Source::new(audio, placement));
+        }
+        let head = self.head_trajectory.as_deref().map(HeadMotion::read).transpose()?;
+        scene.head = head.or(self.head.map(HeadMotion::still)).unwrap_or(scene.head);
+        scene.read_from.extend(self.place.trajectory.iter().chain(&self.head_trajectory).cloned());
+        Ok(scene)
+    }
+
+    fn engine(&self) -> Engine {
+        if self.window.is_none() && self.window_length.is_none() && self.overlap.is_none() {
+            return Engine::Streaming(self.block.map(|block| block as usize));
+        }
+        let window = self.window.unwrap_or_default();
+        let overlap = self.overlap.map_or(window.usual_overlap(), |percent| percent / 100.0);
+        Engine::OverlapAdd(OverlapAdd::new(
+            window,
+            self.window_length.unwrap_or(512) as usize,
+            overlap,
+        ))
+    }
+}

@@ -1,0 +1,131 @@
+//! Flags and value parsers that several commands share.
+
+use std::error::Error;
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+use pinna_files::FileError;
+use pinna_hrtf::{Direction, Domain, HrirSet, Interpolator, Method, SofaFile};
+use pinna_lab::Progress;
+
+const BUILT_IN_SET: &str = "builtin:kemar";
+
+/// Flags that contradict each other. It exits with 2, as clap's own errors do.
+#[derive(Debug)]
+pub struct WrongCall(pub &'static str);
+
+impl fmt::Display for WrongCall {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.0)
+    }
+}
+
+impl Error for WrongCall {}
+
+/// The file at `path`, or the built-in set for none or for `builtin:kemar`.
+pub fn open_sofa(path: Option<&Path>) -> Result<SofaFile, FileError> {
+    path.filter(|&path| path != Path::new(BUILT_IN_SET))
+        .map_or_else(|| Ok(SofaFile::kemar()), SofaFile::open)
+}
+
+/// The set in a file, with a warning if it would put sounds on the wrong side.
+pub fn usable_set(file: &SofaFile, progress: &dyn Progress) -> Result<HrirSet, FileError> {
+    let set = file.set()?;
+    if set.is_reversed() == Some(true) {
+        progress.warn(&format!(
+            "In {}, sources on the left are louder in the right ear. It is used as it is; \
+             `pinna hrtf info` names the repair.",
+            file.path().display()
+        ));
+    }
+    Ok(set)
+}
+
+/// Takes one of `all` by its name. The flag should also ignore letter case.
+pub fn named<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&item| name(item))).try_map(move |given| {
+        all.iter()
+            .copied()
+            .find(|&item| name(item).eq_ignore_ascii_case(&given))
+            .ok_or("unknown name")
+    })
+}
+
+/// Takes a number within `range`.
+pub fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        number
+            .ok_or_else(|| format!("it must be a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+/// Takes an upsampling rate.
+pub fn upsampling_rate() -> impl TypedValueParser<Value = u8> {
+    value_parser!(u8).range(1..=64)
+}
+
+#[derive(Args)]
+pub struct Interpolation {
+    /// How measured directions are weighted [default: barycentric]
+    #[arg(long, value_name = "M", ignore_case = true, value_parser = named(Method::ALL, Method::name))]
+    method: Option<Method>,
+    /// What is weighted [default: magnitude, or aligned for room responses]
+    #[arg(long, value_name = "D", ignore_case = true, value_parser = named(Domain::ALL, Domain::name))]
+    domain: Option<Domain>,
+    /// The order for spherical-harmonic [default: chosen by cross-validation]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(0..=Interpolator::MAX_ORDER as i64))]
+    order: Option<u8>,
+}
+
+impl Interpolation {
+    pub fn build(&self, set: &HrirSet, progress: &dyn Progress) -> Result<Interpolator, WrongCall> {
+        let (method, domain) = self.choice(set);
+        if self.order.is_some() && method != Method::SphericalHarmonic {
+            return Err(WrongCall("--order needs --method spherical-harmonic"));
+        }
+        if self.domain.is_none() && domain != Domain::default() && method != Method::Nearest {
+            progress.note("These responses are long enough to hold a room, so they are interpolated in the aligned domain.");
+        }
+        let interpolator =
+            Interpolator::with_order(set, method, domain, self.order.map(usize::from));
+        if let Some(order) = interpolator.order().filter(|_| self.order.is_none()) {
+            progress.note(&format!("Cross-validation chose order {order}."));
+        }
+        Ok(interpolator)
+    }
+
+    pub fn choice(&self, set: &HrirSet) -> (Method, Domain) {
+        (self.method.unwrap_or_default(), self.domain.unwrap_or(Domain::best_for(set)))
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.method.is_some() || self.domain.is_some() || self.order.is_some()
+    }
+
+    pub fn at_positions(
+        &self,
+        set: &HrirSet,
+        positions: &[(Direction, f64)],
+        progress: &dyn Progress,
+    ) -> Result<HrirSet, Box<dyn Error>> {
+        let found = set.at_positions(positions, &self.build(set, progress)?);
+        Ok(found.ok_or("the interpolated responses are not finite; try another --method")?)
+    }
+}
+
+/// Refuses, before making them, more positions than could be written to `output`.
+pub fn upsampled_positions(
+    set: &HrirSet,
+    rate: u8,
+    output: &Path,
+) -> Result<Vec<(Direction, f64)>, FileError> {
+    HrirSet::check_writable(output, set.upsampled_count(rate.into()), set.length())?;
+    Ok(set.upsampled_positions(rate.into()))
+}
