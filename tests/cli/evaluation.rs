@@ -93,8 +93,8 @@ fn a_polar_run_labels_borrowed_phase_and_generates_only_its_own_sound() {
     );
     succeed(&folder, "generate run --model stereo --from 70,0 --to -70,0 --repeats 3 -o three.wav");
     let (frames, _) = read_stereo(&folder.join("three.wav"));
-    assert_eq!(frames.len(), 3 * 31 * 128);
-    assert!(frames[31 * 128][0].abs() < 1e-3 * pinna_dsp::peak(frames.as_flattened()));
+    assert_eq!(frames.len(), 3 * 39 * 512);
+    assert!(frames[39 * 512][0].abs() < 1e-3 * pinna_dsp::peak(frames.as_flattened()));
     fail(
         &folder,
         "generate run --model stereo --at 0,0 --input three.wav -o x.wav",

@@ -1,7 +1,11 @@
 //! The built program, used as a user would.
 
+mod datasets;
 mod evaluation;
 mod generation;
 mod refusals;
+mod rendering;
 mod resuming;
+mod scenes;
+mod sets;
 mod support;

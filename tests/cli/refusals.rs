@@ -6,7 +6,7 @@ fn bad_settings_and_inputs_stop_a_run_before_it_writes_anything() {
     std::fs::write(folder.join("cut.sofa"), &pinna_hrtf::SofaFile::kemar_bytes()[..500_000])
         .unwrap();
     write_mono(&folder.join("silent.wav"), 48_000, [0.0; 9000]);
-    write_mono(&folder.join("short.wav"), 48_000, white_noise(255));
+    write_mono(&folder.join("short.wav"), 48_000, white_noise(1023));
     write_mono(&folder.join("late.wav"), 48_000, [vec![0.0; 48_000], white_noise(9000)].concat());
     for (setting, words) in [
         ("data.sorce=x", &["unknown key `data.sorce`", "`data.source`"][..]),
@@ -16,14 +16,12 @@ fn bad_settings_and_inputs_stop_a_run_before_it_writes_anything() {
         ("data.source=short.wav", &["short.wav", "one MCLT frame"]),
         ("data.source=late.wav", &["late.wav", "starts at 1.000 s", "data.source_start_s"]),
         ("data.source=cut.sofa", &["cut.sofa", "audio"]),
-        ("representation.bins=25", &["raise `representation.frames`"]),
+        (
+            "representation.bins=32 --set representation.frames=32 --set data.sample_rate=96000",
+            &["raise `representation.frames`"],
+        ),
     ] {
-        fail(
-            &folder,
-            &format!("run smoke --set representation.frames=25 --set {setting}"),
-            1,
-            words,
-        );
+        fail(&folder, &format!("run smoke --set {setting}"), 1, words);
         assert!(!folder.join("runs").exists());
     }
 }

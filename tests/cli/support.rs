@@ -76,8 +76,18 @@ pub fn json(path: &Path) -> serde_json::Value {
 }
 
 pub fn write_mono(path: &Path, sample_rate: u32, samples: impl IntoIterator<Item = f32>) {
+    write_channels(path, 1, sample_rate, samples);
+}
+
+/// `samples` are interleaved.
+pub fn write_channels(
+    path: &Path,
+    channels: u16,
+    sample_rate: u32,
+    samples: impl IntoIterator<Item = f32>,
+) {
     let spec = hound::WavSpec {
-        channels: 1,
+        channels,
         sample_rate,
         bits_per_sample: 32,
         sample_format: hound::SampleFormat::Float,
@@ -106,39 +116,49 @@ pub fn ild_db(frames: &[[f32; 2]]) -> f64 {
 
 /// The worst 10 ms of energy above 4 kHz against the mean power, in dB, away from both ends.
 pub fn click_level_db(frames: &[[f32; 2]], rate: u32) -> f64 {
-    const REACH: i32 = 200;
-    let tau = std::f64::consts::TAU;
-    let tap = |offset: i32| {
-        let (offset, cutoff) = (f64::from(offset), 4000.0 / f64::from(rate));
-        let angle = tau * offset / f64::from(2 * REACH);
-        let blackman_harris = 0.35875
-            + 0.48829 * angle.cos()
-            + 0.14128 * (2.0 * angle).cos()
-            + 0.01168 * (3.0 * angle).cos();
-        if offset == 0.0 {
-            1.0 - 2.0 * cutoff
-        } else {
-            -blackman_harris * 2.0 * (tau * cutoff * offset).sin() / (tau * offset)
+    let middle = rate as usize / 10..frames.len() - rate as usize / 10;
+    let power = pinna_dsp::energy(frames[middle.clone()].as_flattened()) / middle.len() as f64;
+    // An eighth-order Butterworth high-pass.
+    let k = (std::f64::consts::PI * 4000.0 / f64::from(rate)).tan();
+    let [left, right] = [0, 1].map(|ear| {
+        let mut samples: Vec<f64> = frames.iter().map(|frame| frame[ear].into()).collect();
+        for pole in [1.0, 3.0, 5.0, 7.0] {
+            let damping = 2.0 * k * (pole * std::f64::consts::PI / 16.0).sin();
+            let section =
+                [1.0, -2.0, 1.0, 1.0 + damping + k * k, 2.0 * (k * k - 1.0), 1.0 - damping + k * k];
+            pinna_dsp::Biquad::new(section).apply(&mut samples);
         }
-    };
-    let high_pass: Vec<f64> = (-REACH..=REACH).map(tap).collect();
-    let middle = &frames[rate as usize / 10..frames.len() - rate as usize / 10];
-    let power =
-        middle.iter().flatten().map(|&x| f64::from(x).powi(2)).sum::<f64>() / middle.len() as f64;
-    let high = |window: &[[f32; 2]], ear: usize| {
-        window
-            .iter()
-            .zip(&high_pass)
-            .map(|(frame, h)| f64::from(frame[ear]) * h)
-            .sum::<f64>()
-            .powi(2)
-    };
-    let highs: Vec<f64> =
-        middle.windows(high_pass.len()).map(|window| high(window, 0) + high(window, 1)).collect();
+        samples
+    });
+    let highs: Vec<f64> = middle.map(|n| left[n].powi(2) + right[n].powi(2)).collect();
     let span = rate as usize / 100;
     let worst = highs
-        .chunks_exact(span)
+        .windows(span)
+        .step_by(8)
         .map(|run| run.iter().sum::<f64>() / span as f64)
         .fold(0.0, f64::max);
     10.0 * (worst / power).log10()
+}
+
+/// Runs `pinna render` into out.wav, and gives its frames.
+pub fn render(folder: &Path, arguments: &str) -> Vec<[f32; 2]> {
+    succeed(folder, &format!("render {arguments} -o out.wav"));
+    read_stereo(&folder.join("out.wav")).0
+}
+
+/// Equal in length, and in value within 1e-5 of the peak.
+#[track_caller]
+pub fn assert_same_sound(found: &[[f32; 2]], ideal: &[[f32; 2]]) {
+    assert_eq!(found.len(), ideal.len());
+    let (found, ideal) = (found.as_flattened(), ideal.as_flattened());
+    let error = found.iter().zip(ideal).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+    assert!(
+        error < 1e-5 * pinna_dsp::peak(ideal),
+        "{error} against a peak of {}",
+        pinna_dsp::peak(ideal)
+    );
+}
+
+pub fn printed_json(folder: &Path, arguments: &str) -> serde_json::Value {
+    serde_json::from_str(&succeed(folder, &format!("{arguments} --json")).0).unwrap()
 }

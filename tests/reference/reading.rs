@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
 use pinna_dsp::{energy, read_audio};
-use pinna_hrtf::{Degrees, Direction, HrirSet};
+use pinna_hrtf::{Degrees, Direction, Finding, SofaFile};
 
 use crate::data;
 
@@ -14,12 +14,34 @@ fn sofa_files_hold_what_h5py_reads() {
     assert_eq!(lines.clone().count(), 15);
     for row in lines.map(|cells| header.clone().zip(cells).collect::<HashMap<_, _>>()) {
         let (name, number) = (row["file"], |column: &str| row[column].parse::<f64>().unwrap());
-        let set = HrirSet::read(&data("sofa").join(name));
-        if row["data_type"] != "FIR" {
+        let file = SofaFile::open(&data("sofa").join(name)).unwrap();
+        let (contents, set) = (file.contents().unwrap(), file.set());
+        assert_eq!(file.attribute("SOFAConventions"), Some(row["convention"]));
+        assert_eq!(
+            [contents.directions, contents.receivers, contents.length].map(|size| size as f64),
+            ["M", "R", "N"].map(number)
+        );
+        assert_eq!(
+            (contents.sample_rate, contents.has_delays),
+            (row["sample_rate"].parse().ok(), row["has_delay"] == "true")
+        );
+        if row["R"] != "2" {
             assert!(set.unwrap_err().to_string().contains(row["convention"]), "{name}");
             continue;
         }
         let set = set.unwrap();
+        if row["data_type"] == "TF" {
+            let taps = &set.measurements()[number("index") as usize].response.taps().left;
+            let stored = &pinna_dsp::fft::forward(taps, taps.len())[1..];
+            // Nyquist keeps only its real part, which is one bin of sixty.
+            assert!(
+                (f64::from(stored.iter().map(|x| x.norm_sqr()).sum::<f32>()) / number("sum_sq_0")
+                    - 1.0)
+                    .abs()
+                    < 0.05
+            );
+            continue;
+        }
         assert_eq!(
             (set.measurements().len() as f64, f64::from(set.rate())),
             (number("M"), number("sample_rate"))
@@ -55,4 +77,30 @@ fn real_wav_and_flac_files_load() {
     for path in sounds {
         assert!(energy(&read_audio(&path).unwrap().to_mono().samples) > 0.0, "{}", path.display());
     }
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs PINNA_TEST_DATA")]
+fn just_the_known_faults_are_found() {
+    let (mut mirrored, mut wrong_sides, mut faulty) = (Vec::new(), Vec::new(), Vec::new());
+    let folders = ["sofa", "subjects"].map(|name| std::fs::read_dir(data(name)).unwrap());
+    let mut paths: Vec<_> =
+        folders.into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    for path in paths.iter().filter(|path| path.extension().is_some_and(|e| e == "sofa")) {
+        let (file, name) =
+            (SofaFile::open(path).unwrap(), path.file_stem().unwrap().to_str().unwrap());
+        for finding in file.set().iter().flat_map(|set| set.diagnose(Some(&file))) {
+            match finding {
+                Finding::MirroredAzimuth | Finding::SwappedEars => mirrored.push(name),
+                Finding::ReceiversOnWrongSides => wrong_sides.push(name),
+                Finding::Faulty(..) | Finding::LongLead(_) => faulty.push(name),
+                _ => {}
+            }
+        }
+    }
+    assert_eq!(mirrored, ["cipic_003_mirrored", "surrey_room_a_brir_16k"]);
+    assert_eq!(wrong_sides, ["ku100_l2702", "ku100_nearfield_025", "listen_1003"]);
+    // That one holds a full-scale test signal, not a response.
+    assert_eq!(faulty, ["generalfir_cartesian"]);
 }

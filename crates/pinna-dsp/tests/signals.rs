@@ -126,3 +126,70 @@ fn the_drop_is_seeded_and_has_energy_up_to_16_khz() {
     let powers: Vec<f32> = kilohertz.collect();
     assert!(powers.iter().all(|&power| power > 1e-3 * peak(&powers)), "{powers:?}");
 }
+
+proptest! {
+    #[test]
+    fn partitioned_convolution_is_exact_in_blocks_of_any_length(taps in 1usize..300, partition in 1usize..70, block in 1usize..200, seed: u64) {
+        let (input, filters) = (noise(seed, 700), Ears::new(noise(!seed, taps), noise(seed ^ 1, taps)));
+        let mut convolver = FadingConvolver::new(taps, partition, 1);
+        // The second pass shows that a reset leaves nothing behind.
+        for _ in 0..2 {
+            convolver.reset();
+            convolver.set_filter(filters.as_ref().map(Vec::as_slice));
+            let (mut output, mut done) = (Ears::new(vec![0.0; 700], vec![0.0; 700]), 0);
+            while done < 700 {
+                done += convolver.process_adding(&input[done..700.min(done + block)], output.as_mut().map(|ear| &mut ear[done..]));
+            }
+            for (found, filter) in output.zip(filters.as_ref()) {
+                let ideal = convolve(&input, filter);
+                prop_assert!(largest_difference(&found, &ideal[..700]) < 1e-5 * peak(&ideal));
+            }
+        }
+    }
+
+    #[test]
+    fn the_vector_exponential_matches_the_library_s(neper in -60f32..60.0, phase in -300f32..300.0) {
+        let mut found = [Complex32::ZERO; 33];
+        vector::exponentiate(&mut found, &[neper; 33], &[phase; 33], 0.0);
+        let ideal = Complex32::new(neper, phase).exp();
+        // Turning 60 nepers into doublings rounds by 4e-6.
+        prop_assert!(found.iter().all(|x| (x / ideal.norm() - ideal / ideal.norm()).norm() < 1e-5));
+    }
+
+    #[test]
+    fn a_stream_resamples_as_the_whole_signal_does(block in 1usize..2000, seed: u64) {
+        let (input, mut resampler) = (noise(seed, 3000), Resampler::new(rate(44_100), rate(48_000)));
+        let mut streamed = Vec::new();
+        input.chunks(block).chain([&[0.0; 2000][..]]).for_each(|piece| resampler.push(piece, &mut streamed));
+        let whole = resampler.process(&input);
+        prop_assert_eq!(&streamed[..whole.len()], &whole[..]);
+    }
+}
+
+#[test]
+fn a_butterworth_low_pass_has_its_closed_form_magnitude() {
+    let mut taps = vec![0.0; 4800];
+    taps[0] = 1.0;
+    Biquad::butterworth_low_pass(5, 3000.0, rate(48_000))
+        .iter()
+        .for_each(|section| section.apply(&mut taps));
+    let spectrum = fft::forward(&taps.iter().map(|&x| x as f32).collect::<Vec<_>>(), 4800);
+    for bin in [0, 100, 300, 400] {
+        let ratio = (PI * bin as f64 / 4800.0).tan() / (PI / 16.0).tan();
+        assert!((f64::from(spectrum[bin].norm()) - (1.0 + ratio.powi(20)).powf(-0.5)).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn the_envelope_of_a_modulated_tone_is_its_modulation() {
+    for size in [200, 201] {
+        let wave = |cycles: f64, n: usize| (TAU * cycles * n as f64 / size as f64).cos();
+        let samples: Vec<f64> = (0..size).map(|n| (2.0 + wave(3.0, n)) * wave(40.0, n)).collect();
+        assert!(
+            hilbert_envelope(&samples)
+                .iter()
+                .enumerate()
+                .all(|(n, x)| (x - 2.0 - wave(3.0, n)).abs() < 1e-9)
+        );
+    }
+}

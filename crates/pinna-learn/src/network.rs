@@ -119,7 +119,7 @@ impl Vae {
         }
         match output {
             Output::Bounded => tanh(x),
-            Output::Weighted(weights) => x * weights.clone(),
+            Output::Weighted(weights) => x * Tensor::clone(weights),
         }
     }
 }
@@ -134,7 +134,7 @@ pub(crate) enum Output {
     /// tanh, for planes within ±1.
     Bounded,
     /// The cells' weights, `[1, 1, bins, frames]`, so that the network need not learn their pattern.
-    Weighted(Tensor<4>),
+    Weighted(Box<Tensor<4>>),
 }
 
 impl Output {
@@ -142,7 +142,7 @@ impl Output {
         let config = representation.config();
         representation.cell_weights().map_or(Self::Bounded, |weights| {
             let shape = vec![1, 1, config.bins, config.frames];
-            Self::Weighted(Array { shape, values: weights.into() }.into_tensor(device))
+            Self::Weighted(Box::new(Array { shape, values: weights.into() }.into_tensor(device)))
         })
     }
 }

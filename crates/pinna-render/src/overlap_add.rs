@@ -66,15 +66,15 @@ impl OverlapAdd {
     pub fn new(window: Window, length: usize, overlap: f64) -> Self {
         let length = length.max(1);
         let hop = (((1.0 - overlap) * length as f64).round() as usize).clamp(1, length);
-        // Sampling between the ends keeps every sum above zero, at any overlap.
         let shape: Vec<f64> =
-            (0..length).map(|index| window.at((index as f64 + 0.5) / length as f64)).collect();
+            (0..length).map(|index| window.at(index as f64 / length as f64)).collect();
         let sums: Vec<f64> =
             (0..hop).map(|phase| shape[phase..].iter().step_by(hop).sum()).collect();
-        Self {
-            weights: (0..length).map(|index| (shape[index] / sums[index % hop]) as f32).collect(),
-            hop,
-        }
+        // Without overlap, a window that starts at zero has nothing else to cover that sample.
+        let weight = |index: usize| {
+            if sums[index % hop] > 0.0 { shape[index] / sums[index % hop] } else { 1.0 }
+        };
+        Self { weights: (0..length).map(|index| weight(index) as f32).collect(), hop }
     }
 
     /// The centre of each window that touches `sound`, in seconds. The first may be negative.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use pinna_dsp::{Random, Sound, peak};
 use pinna_hrtf::{Direction, HrirSet};
-use pinna_render::{OverlapAdd, Trajectory, Way};
+use pinna_render::{HeadMotion, OverlapAdd, Trajectory, Way, Window};
 
 fn direction(text: &str) -> Direction {
     text.parse().unwrap()
@@ -58,9 +58,13 @@ fn impossible_keyframes_are_refused_with_their_line() {
 fn a_still_source_equals_convolution() {
     let set = HrirSet::kemar();
     let response = &set.measurements()[270].response;
-    for (hop, length) in [(1, 5), (50, 1), (128, 1024), (256, 3001)] {
+    let shapes = [(2, 0.5, 5), (100, 0.5, 1), (256, 0.0, 1024), (101, 0.3, 3001), (64, 0.9, 700)];
+    for (&window, (size, overlap, length)) in
+        Window::ALL.iter().flat_map(|window| shapes.map(|shape| (window, shape)))
+    {
         let sound = Sound { samples: Random::new(1, "test", 0).normal(length), rate: set.rate() };
-        let found = OverlapAdd::hann(hop).render(&sound, std::iter::repeat(response.clone()));
+        let found = OverlapAdd::new(window, size, overlap)
+            .render(&sound, std::iter::repeat(response.clone()));
         for (found, ideal) in found.ears.zip(response.apply(&sound.samples).ears) {
             assert_eq!(found.len(), ideal.len());
             assert!(found.iter().zip(&ideal).all(|(a, b)| (a - b).abs() < 1e-5 * peak(&ideal)));
@@ -72,7 +76,7 @@ fn a_still_source_equals_convolution() {
 fn each_window_takes_the_response_of_its_centre() {
     let rate = HrirSet::kemar().rate();
     let sound = Sound { samples: vec![1.0; 2000], rate };
-    let renderer = OverlapAdd::hann(100);
+    let renderer = OverlapAdd::new(Window::Rectangular, 100, 0.0);
     let gain = |time_s: f64| (TAU * 30.0 * time_s).sin() as f32;
     let response =
         |time_s| pinna_hrtf::Hrir::new(pinna_dsp::Ears::new(vec![gain(time_s)], vec![1.0]), rate);
@@ -80,4 +84,12 @@ fn each_window_takes_the_response_of_its_centre() {
     assert!(
         (0..2000).step_by(100).all(|n| (found.ears.left[n] - gain(rate.seconds(n))).abs() < 1e-5)
     );
+}
+
+#[test]
+fn a_head_turns_the_short_way_through_a_tracker_s_wrap() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(file.path(), "time,yaw\n0,170\n1,-170").unwrap();
+    let heard = HeadMotion::read(file.path()).unwrap().at(0.5).relative(direction("180,0"));
+    assert!(heard.angle_to(Direction::FRONT).0 < 1e-6);
 }

@@ -11,11 +11,12 @@ const RINGING_S: f64 = 0.005;
 
 impl HrirSet {
     /// Cross-fades each ear, from 400 Hz down to 200 Hz, to its mean magnitude in that range and a
-    /// pure delay. The crossover needs room, so the earliest onset moves to 5 ms.
+    /// pure delay. The crossover needs room, so the earliest onset moves to 5 ms and
+    /// the end gains 5 ms.
     pub fn with_bass_extended(&self) -> Self {
         let (rate, ringing) = (self.rate(), self.rate().samples(RINGING_S));
         let lead = ringing.saturating_sub(self.earliest_onset());
-        let length = (lead + self.length()).max(lead + self.earliest_onset() + 2 * ringing);
+        let length = lead + self.length() + ringing;
         let size = fft::fast_size((2 * length).max(rate.samples(0.1)));
         let [low, high] =
             CROSSOVER_HZ.map(|hz| (hz / f64::from(rate) * size as f64).round() as usize);

@@ -103,3 +103,17 @@ proptest! {
         prop_assert!((between.angle_to(to).0 - (1.0 - fraction) * angle).abs() < 1e-6);
     }
 }
+
+#[test]
+fn a_turned_head_hears_the_room_turn_the_other_way() {
+    for (angles, source, expected) in [
+        ([30.0, 0.0, 0.0], at(0.0, 0.0), at(-30.0, 0.0)),
+        ([0.0, 20.0, 0.0], at(0.0, 0.0), at(0.0, -20.0)),
+        ([0.0, 0.0, 40.0], at(-90.0, 0.0), at(-90.0, 40.0)),
+        ([90.0, 45.0, 10.0], at(90.0, 45.0), at(0.0, 0.0)),
+    ] {
+        let [yaw, pitch, roll] = angles.map(Degrees);
+        let head = pinna_hrtf::Orientation::from_yaw_pitch_roll(yaw, pitch, roll).unwrap();
+        assert!(head.relative(source).angle_to(expected).0 < 1e-6, "{angles:?}");
+    }
+}

@@ -48,10 +48,10 @@ fn a_wrong_setting_is_named_with_its_way_out() {
         ("training.beta=nan", "`training.beta` is NaN"),
         ("training.batch=0", "must lie from 1"),
         ("representation.kind=cartesian", "expected `relative` or `polar`"),
-        ("representation.frames=24", "need at least 25"),
+        ("representation.frames=24", "need at least 32"),
         ("representation.phase=original", "`polar` planes only"),
-        ("model.kernels=3,3", "give 5"),
-        ("model.channels=4096,4096,4096,4096,4096", "the limit is"),
+        ("model.kernels=3,3", "give 3"),
+        ("model.channels=4096,4096,4096", "the limit is"),
         ("data.hrtf=", "must be text"),
         ("format=2", "update Pinna"),
     ] {

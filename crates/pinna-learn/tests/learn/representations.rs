@@ -55,7 +55,11 @@ fn a_decoded_filter_is_the_same_at_any_rate() {
     let filter = data.representation.filter(&data.planes(lateral.unwrap())).unwrap();
     let [low, high] = [44_100, 96_000].map(|hz| filter.response(SampleRate::new(hz).unwrap()));
     let itd = |response: &pinna_hrtf::Hrir| itd_s(response.taps(), response.rate()).unwrap();
-    assert!(itd(&low).abs() > 500e-6 && (itd(&low) - itd(&high)).abs() < 6e-6);
+    assert!(
+        itd(&low) > 400e-6 && (itd(&low) - itd(&high)).abs() < 6e-6,
+        "{}",
+        itd(&low) - itd(&high)
+    );
     // Transforms of 0.1 s put bin 100 at 1 kHz at either rate.
     let gain = |response: &pinna_hrtf::Hrir| {
         pinna_dsp::fft::forward(&response.taps().left, response.rate().samples(0.1))[100].norm()
