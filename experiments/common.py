@@ -63,7 +63,7 @@ def band_levels_db(sound: Samples, rate: int) -> Samples:
 
 
 def click_level_db(sound: Samples, rate: int) -> float:
-    """The worst 10 ms of energy above 4 kHz against the mean power, without the first and last 0.1 s."""
+    """The worst 10 ms of energy above 4 kHz against the mean power, away from both ends."""
     high = signal.sosfilt(signal.butter(8, 4000, "highpass", fs=rate, output="sos"), sound, axis=0)
     middle, span = slice(rate // 10, -rate // 10), rate // 100
     worst = np.max(np.convolve(np.mean(high[middle] ** 2, axis=1), np.ones(span) / span, "valid"))

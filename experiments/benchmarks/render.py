@@ -19,7 +19,7 @@ Command = list[str | Path]
 
 
 def write_inputs(folder: Path, seconds: int) -> tuple[Path, Path]:
-    """16-bit noise, and a path that circles the head every four seconds while it rises and falls."""
+    """16-bit noise, and a path that circles the head every four seconds, rising and falling."""
     sound, path = folder / f"noise{seconds}.wav", folder / f"path{seconds}.csv"
     noise = np.random.default_rng(1).integers(-1000, 1000, seconds * RATE, dtype=np.int16)
     wavfile.write(sound, RATE, noise)
@@ -68,7 +68,9 @@ def against_ffmpeg(folder: Path) -> dict[str, object]:
     def speedup(name: str) -> float:
         """At the rate that suits Pinna less."""
         rates = ("", "_44100")
-        return round(min(runs[f"ffmpeg{r}"]["seconds"] / runs[name + r]["seconds"] for r in rates), 2)
+        return round(
+            min(runs[f"ffmpeg{r}"]["seconds"] / runs[name + r]["seconds"] for r in rates), 2
+        )
 
     return {**runs, "speedup_moving": speedup("moving"), "speedup": speedup("still")}
 

@@ -46,7 +46,7 @@ def errors_on_test(run: Path, scratch: Path) -> dict[str, float]:
             bands = band_levels_db(wanted, RATE) - band_levels_db(found, RATE)
             ild = abs(ild_db(wanted) - ild_db(found))
             itd = abs(itd_us(wanted, RATE) - itd_us(found, RATE))
-            errors.append([ild, itd, np.mean(np.sqrt(np.mean(bands**2, axis=0)))])
+            errors.append([ild, itd, float(np.mean(np.sqrt(np.mean(bands**2, axis=0))))])
     names = ["ild_error_db", "itd_error_us", "lsd_db"]
     return dict(zip(names, np.mean(errors, axis=0).tolist(), strict=True))
 
@@ -62,7 +62,9 @@ def placement(run: Path, scratch: Path) -> dict[str, object]:
     tone = 0.2 * np.sin(2 * np.pi * 500 * np.arange(3 * RATE) / RATE)
     sweep = ("--from", "70,0", "--to", "-70,0")
     return {
-        "ild_db_at_azimuth": {a: ild_db(generate(noise, "--at", f"{a},0")) for a in (70, 35, 0, -35, -70)},
+        "ild_db_at_azimuth": {
+            a: ild_db(generate(noise, "--at", f"{a},0")) for a in (70, 35, 0, -35, -70)
+        },
         "ild_db_by_third": [ild_db(third) for third in np.array_split(generate(noise, *sweep), 3)],
         "click_level_db": click_level_db(generate(tone, *sweep), RATE),
     }

@@ -65,8 +65,11 @@ fn on_dense_sets_the_default_clearly_beats_nearest() {
         "fabian",
         "ku100_nearfield_025",
     ];
-    let subjects =
-        ["003", "021", "040", "165"].map(|number| format!("subjects/cipic_{number}.sofa"));
+    let files =
+        std::fs::read_dir(data("subjects")).unwrap().map(|entry| entry.unwrap().file_name());
+    let subjects = files
+        .map(|name| format!("subjects/{}", name.display()))
+        .filter(|name| name.ends_with(".sofa"));
     let mut misses = Vec::new();
     for name in sets.map(|name| format!("sofa/{name}.sofa")).into_iter().chain(subjects) {
         let set = HrirSet::read(&data(&name)).unwrap();

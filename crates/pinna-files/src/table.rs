@@ -171,10 +171,18 @@ fn split_at_header(
     })?;
     let is_data = |row: &Row| {
         // Files joined end to end repeat their header.
-        row.cells != header.cells && row.cells.first().is_some_and(|cell| !cell.starts_with('#'))
+        row.cells != header.cells && !row.cells.is_empty() && !is_comment(&row.cells)
     };
     let rows = rows.filter(is_data).collect();
     Some((header.cells.iter().map(|cell| Heading::new(cell)).collect(), rows))
+}
+
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start with the same sign but stand for data.
+fn is_comment(cells: &[String]) -> bool {
+    let Some(rest) = cells[0].strip_prefix('#') else { return false };
+    let is_error = |c: char| !c.is_lowercase() && !c.is_whitespace();
+    let starts_like_one = rest.starts_with(|c: char| c.is_uppercase() || "#¡¿".contains(c));
+    !(cells.len() > 1 && starts_like_one && rest.chars().all(is_error))
 }
 
 /// Trimmed cells, without empty ones at the end.
@@ -235,6 +243,7 @@ mod tests {
             ("time,angle\n0,5,10,5", "line 2: it has 4 cells"),
             ("time,angle\n\n0,left", "line 3: angle is `left`"),
             ("time,angle\n0,", "angle is empty"),
+            ("time,angle\n0,1\n#DIV/0!,2", "line 3: time is `#DIV/0!`"),
             ("time (ms),angle\n0,1", "`time` is in `ms`"),
             ("time,angle,Time\n0,1,2", "two columns"),
             ("time;angle\n0.5;1\n1,250;2", "line 3: `1,250` is ambiguous"),

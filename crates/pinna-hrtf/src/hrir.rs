@@ -82,8 +82,12 @@ impl Hrir {
     /// (Nam, Abel and Smith 2008). That aligns the treble, which [`delays`](Self::delays) does not.
     pub(crate) fn excess_delays(&self) -> Ears<f64> {
         const STEPS_PER_SAMPLE: usize = 8;
-        let size = fft::fast_size(2 * self.length().max(128));
+        // A room's reverberation says nothing about the direct sound's delay.
+        const DIRECT_SOUND_S: f64 = 0.02;
+        let length = self.length().min(self.onset() + self.rate.samples(DIRECT_SOUND_S));
+        let size = fft::fast_size(2 * length.max(128));
         self.taps.as_ref().map(|taps| {
+            let taps = &taps[..length];
             let least = minimum_phase_log_spectrum(&floored_gains_db(taps, size));
             let mut cross: Vec<_> = fft::forward(taps, size)
                 .iter()

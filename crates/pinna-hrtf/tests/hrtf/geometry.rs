@@ -28,14 +28,7 @@ fn lateral_and_polar_angles_follow_the_axis_through_the_ears() {
 
 #[test]
 fn the_middle_of_an_octant_weights_its_corners_equally() {
-    let axes = [
-        at(0.0, 0.0),
-        at(90.0, 0.0),
-        at(0.0, 90.0),
-        at(180.0, 0.0),
-        at(270.0, 0.0),
-        at(0.0, -90.0),
-    ];
+    let axes = crate::half_axes();
     let mut weights =
         SphericalMesh::new(&axes).unwrap().weights(Direction::from_vector([1.0; 3]).unwrap());
     weights.sort_by_key(|&(index, _)| index);

@@ -144,14 +144,7 @@ fn an_exact_spectral_zero_stays_finite() {
 
 #[test]
 fn only_raw_vbap_swells_at_a_triangle_s_centre() {
-    let axes = [
-        at(0.0, 0.0),
-        at(90.0, 0.0),
-        at(0.0, 90.0),
-        at(180.0, 0.0),
-        at(270.0, 0.0),
-        at(0.0, -90.0),
-    ];
+    let axes = crate::half_axes();
     let (set, centre) =
         (set_of(&axes, |_| impulses(20.0, 20.0)), Direction::from_vector([1.0; 3]).unwrap());
     for (method, domain) in every_way() {

@@ -66,3 +66,8 @@ fn largest_difference(a: &Hrir, b: &Hrir) -> f32 {
     let taps = |response: &Hrir| response.taps().clone().into_iter().flatten();
     taps(a).zip(taps(b)).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
 }
+
+/// Ahead, left and up come first.
+fn half_axes() -> [Direction; 6] {
+    [at(0.0, 0.0), at(90.0, 0.0), at(0.0, 90.0), at(180.0, 0.0), at(270.0, 0.0), at(0.0, -90.0)]
+}

@@ -22,6 +22,8 @@ use voice::Stage;
 const SPAN_OVER_HISTORY: usize = 8;
 const LEAST_SPAN: usize = 1 << 15;
 const SPANS_PER_THREAD: usize = 4;
+/// Over all voices, so that a crowded scene on many cores still fits in memory.
+const BATCH_SAMPLES: usize = 1 << 25;
 
 /// How a source is filtered as it moves.
 #[derive(Clone, Debug)]
@@ -109,7 +111,9 @@ impl Mixdown {
         // Every voice's block divides the largest, so spans start on all their boundaries.
         let block = voices.iter().map(|voice| stage.step(voice)).max().unwrap_or(1);
         let span = LEAST_SPAN.max(SPAN_OVER_HISTORY * reach).next_multiple_of(block);
-        let batch = span * SPANS_PER_THREAD * rayon::current_num_threads();
+        let spans = (SPANS_PER_THREAD * rayon::current_num_threads())
+            .min(BATCH_SAMPLES / (span * voices.len()));
+        let batch = span * spans.max(2);
 
         let mut read = |start: usize| -> Result<Vec<Excerpt>, FileError> {
             let wanted = start as i64 - reach as i64..(frames.min(start + batch) + reach) as i64;

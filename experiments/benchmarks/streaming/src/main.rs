@@ -46,13 +46,18 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);
 
     let sofa = OpenOptions::new().sample_rate(44_100.0).open_data(SofaFile::kemar_bytes())?;
-    let plan = RendererPlan::builder(sofa.filter_len()).with_sample_rate(44_100.0).with_partition_len(BLOCK).build()?;
+    let plan = RendererPlan::builder(sofa.filter_len())
+        .with_sample_rate(44_100.0)
+        .with_partition_len(BLOCK)
+        .build()?;
     let mut filter = Filter::new(sofa.filter_len());
 
     let mut medians = Vec::new();
     for moves in [false, true] {
         let mut ours = StreamingRenderer::new(interpolator.clone(), BLOCK);
-        let mut peer = Renderer::builder(&plan).with_filter_transition(FilterTransition::crossfade(FADE)).build()?;
+        let mut peer = Renderer::builder(&plan)
+            .with_filter_transition(FilterTransition::crossfade(FADE))
+            .build()?;
         let is_due = |block: usize| block == 0 || (moves && block.is_multiple_of(FADE / BLOCK));
         let (mut our_times, mut peer_times) = (Vec::new(), Vec::new());
         for _ in 0..ROUNDS {
@@ -65,11 +70,13 @@ fn main() -> Result<(), Box<dyn Error>> {
             }));
             peer_times.push(time(BLOCKS, |block| {
                 if is_due(block) {
-                    let [x, y, z] = direction(block, 0).vector().map(|x| (set.distance_m() * x) as f32);
+                    let [x, y, z] =
+                        direction(block, 0).vector().map(|x| (set.distance_m() * x) as f32);
                     sofa.filter(x, y, z, &mut filter);
                     peer.set_filter(&filter).expect("the filter has the plan's length");
                 }
-                peer.process_block(&input, &mut left, &mut right).expect("the block is one partition");
+                peer.process_block(&input, &mut left, &mut right)
+                    .expect("the block is one partition");
                 black_box((&left, &right));
             }));
         }
