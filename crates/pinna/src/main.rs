@@ -1,5 +1,6 @@
 //! The `pinna` command line.
 
+mod allocator;
 mod commands;
 mod flags;
 mod output;
@@ -43,7 +44,10 @@ fn main() -> ExitCode {
     let format = if arguments.json { Format::Json } else { Format::Text };
     let terminal = Terminal::default();
     let outcome = match arguments.command {
-        Command::Run(arguments) => run::execute(arguments, format, &terminal),
+        Command::Run(arguments) => {
+            allocator::keep_freed_memory();
+            run::execute(arguments, format, &terminal)
+        }
         Command::Eval(arguments) => eval::execute(arguments, format, &terminal),
         Command::Generate(arguments) => generate::execute(arguments, format, &terminal),
         Command::Render(arguments) => render::execute(arguments, format, &terminal),
