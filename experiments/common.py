@@ -2,7 +2,9 @@
 
 import json
 import os
+import statistics
 import subprocess
+import time
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from scipy.io import wavfile
 
 # Sounds are [frame, ear], with the left ear first.
 Samples = NDArray[np.float64]
+Command = list[str | Path]
 REPOSITORY = Path(__file__).resolve().parent.parent
 KEMAR = REPOSITORY / "data" / "MIT_KEMAR_normal_pinna.sofa"
 
@@ -31,6 +34,31 @@ def program() -> str:
 def pinna(*arguments: str | Path) -> str:
     command = [program(), *map(str, arguments)]
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def measure_processes(
+    commands: dict[str, Command], rounds: int, *outputs: Path
+) -> dict[str, dict[str, float]]:
+    """Medians of wall time and peak memory. The commands take turns, so drift hits all alike.
+
+    `outputs` end each command, and are removed after it.
+    """
+    found: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            began = time.perf_counter()
+            timed: Command = ["/usr/bin/time", "--format=%M", *command, *outputs]
+            messages = subprocess.run(timed, check=True, capture_output=True, text=True).stderr
+            found[name].append((time.perf_counter() - began, int(messages.split()[-1]) / 1024))
+            for output in outputs:
+                output.unlink()
+    return {
+        name: {
+            "seconds": round(statistics.median(run[0] for run in runs), 3),
+            "peak_mib": round(statistics.median(run[1] for run in runs), 1),
+        }
+        for name, runs in found.items()
+    }
 
 
 def read_wav(path: Path) -> tuple[Samples, int]:

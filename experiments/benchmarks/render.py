@@ -1,21 +1,20 @@
 """Times whole `pinna render` processes: against ffmpeg's sofalizer, or against their own length."""
 
 import json
-import statistics
-import subprocess
+
 import sys
 import tempfile
-import time
+
 from pathlib import Path
 
 import numpy as np
 from scipy.io import wavfile
 
-from common import KEMAR, program
+from common import KEMAR, Command, measure_processes, program
 
 RATE = 48_000
 ROUNDS = 7
-Command = list[str | Path]
+
 
 
 def write_inputs(folder: Path, seconds: int) -> tuple[Path, Path]:
@@ -26,25 +25,6 @@ def write_inputs(folder: Path, seconds: int) -> tuple[Path, Path]:
     rows = [f"{second},{90 * second},{30 * np.sin(second):.1f}" for second in range(seconds + 1)]
     path.write_text("\n".join(["time,azimuth,elevation", *rows]))
     return sound, path
-
-
-def measure(commands: dict[str, Command], output: Path, rounds: int) -> dict[str, dict[str, float]]:
-    """Medians of wall time and peak memory. The commands take turns, so drift hits all alike."""
-    found: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
-    for _ in range(rounds):
-        for name, command in commands.items():
-            began = time.perf_counter()
-            timed: Command = ["/usr/bin/time", "--format=%M", *command, output]
-            messages = subprocess.run(timed, check=True, capture_output=True, text=True).stderr
-            found[name].append((time.perf_counter() - began, int(messages.split()[-1]) / 1024))
-            output.unlink()
-    return {
-        name: {
-            "seconds": round(statistics.median(run[0] for run in runs), 3),
-            "peak_mib": round(statistics.median(run[1] for run in runs), 1),
-        }
-        for name, runs in found.items()
-    }
 
 
 def against_ffmpeg(folder: Path) -> dict[str, object]:
@@ -63,7 +43,7 @@ def against_ffmpeg(folder: Path) -> dict[str, object]:
     for name, command in list(commands.items()):
         swaps: dict[str | Path, str | Path] = {sound: native, str(RATE): "44100"}
         commands[f"{name}_44100"] = [swaps.get(word, word) for word in command]
-    runs = measure(commands, folder / "out.wav", ROUNDS)
+    runs = measure_processes(commands, ROUNDS, folder / "out.wav")
 
     def speedup(name: str) -> float:
         """At the rate that suits Pinna less."""
@@ -80,7 +60,7 @@ def against_length(folder: Path) -> dict[str, object]:
     for seconds in (300, 3000):
         sound, path = write_inputs(folder, seconds)
         commands[f"{seconds}_s"] = [program(), "render", sound, "--trajectory", path, "-o"]
-    runs = measure(commands, folder / "out.wav", 3)
+    runs = measure_processes(commands, 3, folder / "out.wav")
     ratios = {key: round(runs["3000_s"][key] / runs["300_s"][key], 2) for key in runs["300_s"]}
     return {**runs, "ratios": ratios}
 

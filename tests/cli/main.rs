@@ -3,6 +3,7 @@
 mod datasets;
 mod evaluation;
 mod generation;
+mod perception;
 mod refusals;
 mod rendering;
 mod resuming;

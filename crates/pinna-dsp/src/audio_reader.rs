@@ -12,7 +12,7 @@ use symphonia::core::formats::well_known::{FORMAT_ID_FLAC, FORMAT_ID_WAVE};
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
-use crate::{SampleRate, Sound};
+use crate::{Resampler, SampleRate, Sound};
 
 /// Samples over all channels: 46 minutes of stereo at 48 kHz, held in 1 GiB.
 const MAX_SAMPLES: usize = 1 << 28;
@@ -55,13 +55,42 @@ pub fn read_audio(path: &Path) -> Result<Recording, FileError> {
     let mut reader = AudioReader::open(path)?;
     let mut interleaved = Vec::new();
     while let Some(block) = reader.next_block()? {
-        if interleaved.len() + block.len() > MAX_SAMPLES {
-            let problem = format!("it holds over {MAX_SAMPLES} samples; use an excerpt");
-            return Err(FileError::too_large(path, problem));
-        }
+        check_size(path, interleaved.len() + block.len())?;
         interleaved.extend(block);
     }
     Ok(Recording { interleaved, channels: reader.channels(), rate: reader.rate() })
+}
+
+/// Each channel of a file at `rate`, and the file's own rate. It holds no second copy on the way.
+pub fn read_channels(path: &Path, rate: SampleRate) -> Result<(Vec<Sound>, SampleRate), FileError> {
+    let mut reader = AudioReader::open(path)?;
+    let (count, own_rate, mut frames) = (reader.channels(), reader.rate(), 0);
+    let length = |frames: usize| {
+        (frames as u64 * u64::from(rate.hz())).div_ceil(own_rate.hz().into()) as usize
+    };
+    let mut channels: Vec<_> =
+        (0..count).map(|_| (Resampler::new(own_rate, rate), Vec::new())).collect();
+    while let Some(block) = reader.next_block()? {
+        frames += block.len() / count;
+        check_size(path, length(frames) * count)?;
+        for (index, (resampler, samples)) in channels.iter_mut().enumerate() {
+            resampler
+                .push(&block[index..].iter().step_by(count).copied().collect::<Vec<_>>(), samples);
+        }
+    }
+    let flushed = |(mut resampler, mut samples): (Resampler, Vec<f32>)| {
+        while samples.len() < length(frames) {
+            resampler.push(&[0.0; 256], &mut samples);
+        }
+        samples.truncate(length(frames));
+        Sound { samples, rate }
+    };
+    Ok((channels.into_iter().map(flushed).collect(), own_rate))
+}
+
+fn check_size(path: &Path, samples: usize) -> Result<(), FileError> {
+    let problem = || format!("it holds over {MAX_SAMPLES} samples; use an excerpt");
+    if samples > MAX_SAMPLES { Err(FileError::too_large(path, problem())) } else { Ok(()) }
 }
 
 /// Decodes a WAV, FLAC, MP3 or Ogg Vorbis file, recognised by its content, a block at a time.

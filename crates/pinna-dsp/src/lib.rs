@@ -17,7 +17,7 @@ mod water_drop;
 mod wav_writer;
 mod window;
 
-pub use audio_reader::{AudioReader, Recording, read_audio};
+pub use audio_reader::{AudioReader, Recording, read_audio, read_channels};
 pub use convolve::convolve;
 pub use delay::{DELAY_LEAD, delayed};
 pub use envelope::hilbert_envelope;

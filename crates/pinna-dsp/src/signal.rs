@@ -11,6 +11,9 @@ impl SampleRate {
     /// The rates that are accepted, in Hz.
     pub const RANGE_HZ: RangeInclusive<u32> = 4_000..=768_000;
 
+    /// 48 kHz.
+    pub const HZ_48000: Self = Self(48_000);
+
     /// `None` outside [`RANGE_HZ`](Self::RANGE_HZ).
     pub fn new(hz: u32) -> Option<Self> {
         Self::RANGE_HZ.contains(&hz).then_some(Self(hz))
@@ -122,6 +125,16 @@ impl Binaural {
     pub fn resized(mut self, frames: usize) -> Self {
         self.ears.as_mut().map(|ear| ear.resize(frames, 0.0));
         self
+    }
+}
+
+impl Sound {
+    /// With zeros `before` and `after` it.
+    pub fn padded(&self, before: usize, after: usize) -> Self {
+        Self {
+            samples: [&vec![0.0; before][..], &self.samples, &vec![0.0; after]].concat(),
+            ..*self
+        }
     }
 }
 

@@ -8,9 +8,10 @@ use crate::Complex32;
 /// Adding this rounds a float below 2²² to a whole number, which is then in the sum's low bits.
 const ROUNDER: f32 = 12_582_912.0;
 
-/// Compiles `work` once for each instruction set, provided that it is inlined.
+/// Compiles `work` once for each instruction set, and runs the best that the processor has.
+/// Mark the closure, and the functions that it calls, `#[inline(always)]`.
 #[inline(always)]
-fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx512) = pulp::x86::V4::try_new() {
         return avx512.vectorize(work);
@@ -76,9 +77,9 @@ fn phasor(angle: f32) -> Complex32 {
     Complex32::new(sign * cosine, sign * sine)
 }
 
-/// By a Taylor series within half a doubling. `x` is held to ±80.
+/// An exponential that can be vectorised, by a Taylor series within half a doubling. `x` is held to ±80.
 #[inline(always)]
-fn exp(x: f32) -> f32 {
+pub fn exp(x: f32) -> f32 {
     let doublings = x.clamp(-80.0, 80.0) * LOG2_E;
     let shifted = doublings + ROUNDER;
     let rest = (doublings - (shifted - ROUNDER)) * LN_2;

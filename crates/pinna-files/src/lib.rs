@@ -1,5 +1,6 @@
 //! Files as people really save them, and writes that are either whole or absent.
 
+mod csv_row;
 mod error;
 mod guard;
 mod number;
@@ -8,6 +9,7 @@ mod table;
 mod text;
 mod write;
 
+pub use csv_row::csv_row;
 pub use error::FileError;
 pub use guard::guard_reader;
 pub use settings::{parse_toml, unknown_key};

@@ -13,6 +13,7 @@ use crate::ReportError;
 /// Plotters places things on whole pixels, so plots are drawn large and shown at about half size.
 const SIZE: (u32, u32) = (900, 680);
 pub(crate) const INK: RGBColor = RGBColor(40, 44, 52);
+pub(crate) const GRID: RGBColor = RGBColor(226, 229, 234);
 pub(crate) const LABEL_SIZE: u32 = 28;
 
 pub(crate) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -170,7 +171,7 @@ pub(crate) fn chart<'a, 'b>(
         .y_desc(&labels[1].label)
         .label_style(font(LABEL_SIZE - 2))
         .axis_desc_style(font(LABEL_SIZE))
-        .bold_line_style(RGBColor(226, 229, 234))
+        .bold_line_style(GRID)
         .max_light_lines(0)
         .light_line_style(TRANSPARENT)
         .axis_style(INK)

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{dataset, eval, generate, hrtf, render, run};
+use commands::{dataset, eval, generate, hrtf, psycho, quality, render, run};
 use output::Format;
 use progress::Terminal;
 
@@ -37,22 +37,24 @@ enum Command {
     Render(render::Arguments),
     Dataset(dataset::Arguments),
     Hrtf(hrtf::Arguments),
+    Quality(quality::Arguments),
+    Psycho(psycho::Arguments),
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let format = if arguments.json { Format::Json } else { Format::Text };
     let terminal = Terminal::default();
+    allocator::keep_freed_memory();
     let outcome = match arguments.command {
-        Command::Run(arguments) => {
-            allocator::keep_freed_memory();
-            run::execute(arguments, format, &terminal)
-        }
+        Command::Run(arguments) => run::execute(arguments, format, &terminal),
         Command::Eval(arguments) => eval::execute(arguments, format, &terminal),
         Command::Generate(arguments) => generate::execute(arguments, format, &terminal),
         Command::Render(arguments) => render::execute(arguments, format, &terminal),
         Command::Dataset(arguments) => dataset::execute(arguments, format, &terminal),
         Command::Hrtf(arguments) => hrtf::execute(arguments, format, &terminal),
+        Command::Quality(arguments) => quality::execute(arguments, format, &terminal),
+        Command::Psycho(arguments) => psycho::execute(arguments, format, &terminal),
     };
     match outcome.and_then(|text| Ok(output::print(&text)?)) {
         Ok(()) => ExitCode::SUCCESS,

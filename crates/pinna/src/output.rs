@@ -45,6 +45,27 @@ pub fn warn_above_full_scale(peak: f32, progress: &dyn Progress) {
     }
 }
 
+/// A number, or `n/a` for a JSON `null`.
+pub fn figure(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("n/a".into(), |value| format!("{value:.decimals$}"))
+}
+
+/// Lines up `rows`: the first column to the left, and the others to the right.
+pub fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0)
+    };
+    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let cell = |(column, (text, &width)): (usize, (&String, &usize))| {
+        if column == 0 { format!("{text:<width$}") } else { format!("  {text:>width$}") }
+    };
+    let line = |row: &Vec<String>| {
+        row.iter().zip(&widths).enumerate().map(cell).collect::<String>().trim_end().to_string()
+            + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> io::Result<()> {
     match writeln!(io::stdout(), "{}", text.trim_end()) {

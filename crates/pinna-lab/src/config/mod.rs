@@ -42,6 +42,13 @@ pub(crate) struct Settings {
     pub representation: RepresentationConfig,
     pub model: NetworkConfig,
     pub training: TrainingConfig,
+    pub evaluation: EvaluationConfig,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EvaluationConfig {
+    /// How many training directions get the perceptual scores; 0 for all.
+    pub perceptual_directions: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -84,6 +91,7 @@ impl Default for Settings {
             representation: RepresentationConfig::default(),
             model: NetworkConfig::default(),
             training: TrainingConfig::default(),
+            evaluation: EvaluationConfig { perceptual_directions: 48 },
         }
     }
 }

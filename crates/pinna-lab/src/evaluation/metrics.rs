@@ -6,8 +6,8 @@ use std::fmt;
 use pinna_learn::{ModelKind, Phase};
 use serde::{Deserialize, Serialize};
 
-use super::Baseline;
 use super::scores::{Maker, ScoredClip};
+use super::{Baseline, Measure};
 use crate::Config;
 use crate::config::HeldOut;
 use crate::data::Dataset;
@@ -42,53 +42,6 @@ impl Part {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Measure {
-    Ild,
-    Itd,
-    Lsd,
-    Direction,
-    Lateral,
-    Polar,
-}
-
-impl Measure {
-    pub const ALL: [Self; 6] =
-        [Self::Ild, Self::Itd, Self::Lsd, Self::Direction, Self::Lateral, Self::Polar];
-
-    /// Its key in files, its name and unit for people, and the decimals that they need.
-    fn description(self) -> (&'static str, &'static str, &'static str, usize) {
-        match self {
-            Self::Ild => ("ild_error_db", "ILD error", "dB", 2),
-            Self::Itd => ("itd_error_us", "ITD error", "µs", 0),
-            Self::Lsd => ("lsd_db", "LSD", "dB", 2),
-            Self::Direction => ("direction_error_deg", "Direction error", "°", 1),
-            Self::Lateral => ("lateral_error_deg", "Lateral part", "°", 1),
-            Self::Polar => ("polar_error_deg", "Polar part", "°", 1),
-        }
-    }
-
-    pub fn key(self) -> &'static str {
-        self.description().0
-    }
-
-    pub fn name(self) -> &'static str {
-        self.description().1
-    }
-
-    pub fn unit(self) -> &'static str {
-        self.description().2
-    }
-
-    pub fn heading(self) -> String {
-        format!("{} ({})", self.name(), self.unit())
-    }
-
-    pub fn format(self, value: Option<f64>) -> String {
-        value.map_or("n/a".into(), |value| format!("{value:.*}", self.description().3))
-    }
-}
-
 /// Name, then split, then metric.
 type Means = BTreeMap<String, BTreeMap<String, BTreeMap<String, Option<f64>>>>;
 
@@ -97,9 +50,22 @@ type Means = BTreeMap<String, BTreeMap<String, BTreeMap<String, Option<f64>>>>;
 pub struct Metrics {
     models: Means,
     baselines: Means,
+    /// By name and split: the clips behind the perceptual means.
+    #[serde(default)]
+    perceptual: BTreeMap<String, BTreeMap<String, Sample>>,
     /// The reason for each `null`, and anything else that limits what the figures mean.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Sample {
+    /// How many were scored.
+    pub clips: usize,
+    /// How many the split has.
+    pub of: usize,
+    /// How many were outside PEAQ's range.
+    pub peaq_flagged: usize,
 }
 
 impl Metrics {
@@ -110,17 +76,27 @@ impl Metrics {
         };
         for group in clips.chunk_by(alike) {
             let (maker, part) = (group[0].estimate.maker, group[0].estimate.part.name());
+            let judged: Vec<_> = group.iter().filter(|clip| clip.perceived.is_some()).collect();
             let mean = |measure: Measure| {
-                let sum: Option<f64> = group.iter().map(|clip| clip.get(measure)).sum();
-                (measure.key().to_string(), sum.map(|sum| sum / group.len() as f64))
+                let clips = if Measure::SPATIAL.contains(&measure) {
+                    group.iter().collect()
+                } else {
+                    judged.clone()
+                };
+                let sum: Option<f64> = clips.iter().map(|clip| clip.get(measure)).sum();
+                (measure.key().to_string(), sum.map(|sum| sum / clips.len() as f64))
             };
-            let means = BTreeMap::from(Measure::ALL.map(mean));
+            let (name, means) =
+                (maker.name(), Measure::all().map(mean).collect::<BTreeMap<_, _>>());
             if means.values().any(Option::is_none) {
-                let name = maker.name();
-                metrics.notes.push(format!(
-                    "`{name}` on `{part}` has nulls, as a clip came out silent or not finite."
-                ));
+                metrics.notes.push(format!("`{name}` on `{part}` has nulls, as a clip is silent, not finite, or too quiet or brief for PEAQ."));
             }
+            let peaq_flagged = judged
+                .iter()
+                .filter(|clip| clip.perceived.is_some_and(|found| found.is_flagged))
+                .count();
+            let sample = Sample { clips: judged.len(), of: group.len(), peaq_flagged };
+            metrics.perceptual.entry(name.into()).or_default().insert(part.into(), sample);
             let table = if matches!(maker, Maker::Model(_)) {
                 &mut metrics.models
             } else {
@@ -143,6 +119,14 @@ impl Metrics {
         *self.models.get(name).or(self.baselines.get(name))?.get(split)?.get(metric)?
     }
 
+    pub(crate) fn sample(&self, name: &str, part: Part) -> Sample {
+        self.perceptual
+            .get(name)
+            .and_then(|splits| splits.get(part.name()))
+            .copied()
+            .unwrap_or_default()
+    }
+
     /// The text of `metrics.json`.
     pub fn to_json(&self) -> String {
         versioned_json(self)
@@ -157,7 +141,7 @@ impl Metrics {
 
 impl fmt::Display for Metrics {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let measures = &Measure::ALL[..4];
+        let measures = &[&Measure::SPATIAL[..4], &Measure::PERCEPTUAL[..2]].concat();
         let parts = [
             Part::Train,
             Part::HeldOut(HeldOut::Test),
@@ -179,6 +163,13 @@ impl fmt::Display for Metrics {
                 }
             }
             writeln!(out)?;
+        }
+        let Sample { clips, of, .. } = self.sample(ModelKind::Stereo.name(), Part::Train);
+        if clips < of {
+            writeln!(
+                out,
+                "On train, PEAQ and ViSQOL are means over a seeded sample: {clips} of {of} clips."
+            )?;
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "{note}"))
     }

@@ -2,7 +2,9 @@
 
 mod baselines;
 mod export;
+mod measure;
 mod metrics;
+mod perceptual;
 mod scorer;
 mod scores;
 mod tables;
@@ -11,9 +13,10 @@ use std::path::Path;
 
 pub(crate) use baselines::{Baseline, Baselines};
 pub use export::Export;
+pub(crate) use measure::Measure;
 pub use metrics::Metrics;
-pub(crate) use metrics::{Measure, Part};
-pub(crate) use tables::read_latents;
+pub(crate) use metrics::Part;
+pub(crate) use tables::{ClipScores, read_latents};
 
 use crate::data::Planes;
 use crate::run::StoredRun;

@@ -6,6 +6,7 @@ use pinna_learn::{LatentMap, Model, ModelKind, TrainingData};
 use rayon::prelude::*;
 
 use super::export::Exporter;
+use super::perceptual::{Perceived, judged_directions};
 use super::scores::{Cues, Estimate, Maker, ScoredClip};
 use super::{Baseline, Baselines, Metrics, Part};
 use crate::data::{Dataset, Planes};
@@ -32,6 +33,8 @@ pub(super) struct Scorer<'a> {
     dataset: &'a Dataset,
     models: Vec<Model>,
     baselines: Baselines<'a>,
+    /// For each direction, whether it gets the perceptual scores.
+    judged: Vec<bool>,
     exporter: Option<&'a Exporter>,
     progress: &'a dyn Progress,
 }
@@ -44,7 +47,17 @@ impl<'a> Scorer<'a> {
         progress: &'a dyn Progress,
     ) -> Result<Self, LabError> {
         let (models, baselines) = (run.models()?, Baselines::new(planes));
-        Ok(Self { run, planes, dataset: planes.dataset, models, baselines, exporter, progress })
+        let judged = judged_directions(planes.dataset, &run.config);
+        Ok(Self {
+            run,
+            planes,
+            dataset: planes.dataset,
+            models,
+            baselines,
+            judged,
+            exporter,
+            progress,
+        })
     }
 
     pub fn score(&self) -> Result<Evaluation, LabError> {
@@ -163,7 +176,10 @@ impl<'a> Scorer<'a> {
         sound: &Binaural,
     ) -> Result<ScoredClip, LabError> {
         self.export(&estimate, sound)?;
-        Ok(ScoredClip::new(estimate, reference, sound))
+        let mut scored = ScoredClip::new(estimate, reference, sound);
+        scored.perceived = self.judged[estimate.direction]
+            .then(|| Perceived::of(&self.dataset.reference(estimate.direction), sound));
+        Ok(scored)
     }
 
     fn export(&self, estimate: &Estimate, sound: &Binaural) -> Result<(), LabError> {

@@ -4,6 +4,7 @@ use pinna_dsp::Binaural;
 use pinna_hrtf::{BandLevels, Direction, ild_db, itd_s};
 use pinna_learn::ModelKind;
 
+use super::perceptual::Perceived;
 use super::{Baseline, Measure, Part};
 
 /// What is measured on a reference and on each estimate of it.
@@ -58,6 +59,8 @@ pub(super) struct ScoredClip {
     lsd_db: Option<f64>,
     /// Where the clip belongs, and where its latent vector puts it.
     pub location: Option<(Direction, Direction)>,
+    /// `None` outside the sample.
+    pub perceived: Option<Perceived>,
 }
 
 impl ScoredClip {
@@ -72,6 +75,7 @@ impl ScoredClip {
             // A silent ear has no level in dB either.
             lsd_db: ild_error_db.map(|_| reference.levels.lsd_db(&found.levels)),
             location: None,
+            perceived: None,
         }
     }
 
@@ -84,6 +88,10 @@ impl ScoredClip {
             Measure::Ild => self.ild_error_db,
             Measure::Itd => self.itd_error_us,
             Measure::Lsd => self.lsd_db,
+            Measure::Peaq => self.perceived?.peaq_odg,
+            Measure::Visqol => self.perceived?.visqol_mos,
+            Measure::Loudness => self.perceived?.loudness_error_sone,
+            Measure::Sharpness => self.perceived?.sharpness_error_acum,
             Measure::Direction => angle(|a, b| a.angle_to(b).0),
             Measure::Lateral => angle(|a, b| (a.lateral().0 - b.lateral().0).abs()),
             Measure::Polar => {

@@ -26,12 +26,15 @@ pub(super) fn leading_cells(estimate: &Estimate, dataset: &Dataset) -> String {
 }
 
 pub(super) fn clips_csv(clips: &[ScoredClip], dataset: &Dataset) -> String {
-    let mut text =
-        format!("{LEADING_COLUMNS},snr_db,{}\n", Measure::ALL.map(Measure::key).join(","));
+    let mut text = format!(
+        "{LEADING_COLUMNS},snr_db,{}\n",
+        Measure::all().map(Measure::key).collect::<Vec<_>>().join(",")
+    );
     for scored in clips {
         let snr_db = cell(scored.estimate.clip.and_then(|clip| dataset.snr_db(clip)));
-        let errors =
-            Measure::ALL.map(|measure| cell(scored.get(measure).map(|error| error as f32)));
+        let errors: Vec<_> = Measure::all()
+            .map(|measure| cell(scored.get(measure).map(|error| error as f32)))
+            .collect();
         text += &format!(
             "{},{snr_db},{}\n",
             leading_cells(&scored.estimate, dataset),
@@ -39,6 +42,30 @@ pub(super) fn clips_csv(clips: &[ScoredClip], dataset: &Dataset) -> String {
         );
     }
     text
+}
+
+/// A stored `clips.csv`.
+pub(crate) struct ClipScores(String);
+
+impl ClipScores {
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        pinna_files::read_text(path).map(Self)
+    }
+
+    /// From those clips of a model or baseline that have the measure.
+    pub fn values(&self, name: &str, part: Part, measure: Measure) -> Vec<f64> {
+        let column = self
+            .0
+            .lines()
+            .next()
+            .and_then(|header| header.split(',').position(|key| key == measure.key()));
+        let start = format!("{name},{},", part.name());
+        self.0
+            .lines()
+            .filter(|line| line.starts_with(&start))
+            .filter_map(|line| line.split(',').nth(column?)?.parse().ok())
+            .collect()
+    }
 }
 
 /// Models with fewer dimensions than others leave their last cells empty.

@@ -4,6 +4,7 @@ mod cues;
 mod examples;
 mod latent;
 mod losses;
+mod quality;
 mod slice;
 mod spectra;
 mod summary;
@@ -58,6 +59,7 @@ pub(crate) fn write(
         Page::new(&format!("Binaural VAEs: {}", run.manifest.name), &summary::subtitle(&context));
     page.section("Summary", summary::findings(&context, &metrics));
     page.section("Scores", summary::tables(&context, &metrics));
+    page.section("Perceived quality", quality::section(&context, &metrics)?);
     page.section("Interaural cues", cues::section(&context)?);
     progress.advance(None);
     page.section("Training", losses::section(&context)?);

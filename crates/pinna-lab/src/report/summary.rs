@@ -113,20 +113,28 @@ fn list(items: &[String]) -> String {
     }
 }
 
-pub(super) fn tables(context: &Context, metrics: &Metrics) -> Vec<Block> {
+/// The splits, in the order in which the report shows them.
+pub(super) fn headings(context: &Context) -> [(Part, String); 3] {
     let [train, held_out, generated] = Part::all(&context.run.config);
+    [
+        (held_out, "Unseen directions, encoded and decoded"),
+        (generated, "Unseen directions, made from the direction alone"),
+        (train, "Training directions, encoded and decoded"),
+    ]
+    .map(|(part, heading)| (part, format!("{heading} ({})", part.name())))
+}
+
+pub(super) fn tables(context: &Context, metrics: &Metrics) -> Vec<Block> {
     let mut blocks = vec![Block::Paragraph(
         "Each clip is compared with the true one, without noise. Baselines are shaded and use the \
          training directions only. The lowest error in each column is bold."
             .into(),
     )];
-    for (part, heading) in [
-        (held_out, "Unseen directions, encoded and decoded"),
-        (generated, "Unseen directions, made from the direction alone"),
-        (train, "Training directions, encoded and decoded"),
-    ] {
-        blocks
-            .extend([Block::Heading(format!("{heading} ({})", part.name())), table(metrics, part)]);
+    for (part, heading) in headings(context) {
+        blocks.extend([
+            Block::Heading(heading),
+            table(metrics, part, &Measure::SPATIAL, |_, _| None),
+        ]);
     }
     blocks.push(Block::Paragraph(
         "The direction error is the angle to the training clip that lies nearest in latent space, \
@@ -137,21 +145,31 @@ pub(super) fn tables(context: &Context, metrics: &Metrics) -> Vec<Block> {
     blocks
 }
 
-fn table(metrics: &Metrics, part: Part) -> Block {
-    let error = |name, measure: Measure| metrics.get(name, part.name(), measure.key());
+/// The best of each column is bold. `deviation` gives what follows a mean, if anything does.
+pub(super) fn table(
+    metrics: &Metrics,
+    part: Part,
+    measures: &[Measure],
+    deviation: impl Fn(&str, Measure) -> Option<f64>,
+) -> Block {
+    let mean = |name, measure: Measure| metrics.get(name, part.name(), measure.key());
     let row = |(name, is_baseline)| {
-        let cell = |measure: Measure| {
-            let lowest =
-                Metrics::names().filter_map(|(other, _)| error(other, measure)).reduce(f64::min);
-            let text = measure.format(error(name, measure));
-            let is_lowest = lowest.is_some() && text == measure.format(lowest);
-            (text, is_lowest)
+        let cell = |&measure: &Measure| {
+            let better = if measure.is_grade() { f64::max } else { f64::min };
+            let best =
+                Metrics::names().filter_map(|(other, _)| mean(other, measure)).reduce(better);
+            let text = measure.format(mean(name, measure));
+            let is_best = best.is_some() && text == measure.format(best);
+            let spread = deviation(name, measure)
+                .map(|spread| format!(" ± {}", measure.format(Some(spread))));
+            (text + &spread.unwrap_or_default(), is_best)
         };
-        let row = Row::new(name, Measure::ALL.map(cell).into());
+        let row = Row::new(name, measures.iter().map(cell).collect());
         if is_baseline { row.muted() } else { row }
     };
-    let headings =
-        ["Model or baseline".into()].into_iter().chain(Measure::ALL.map(Measure::heading));
+    let headings = ["Model or baseline".into()]
+        .into_iter()
+        .chain(measures.iter().map(|measure| measure.heading()));
     Block::Table(headings.collect(), Metrics::names().map(row).collect())
 }
 

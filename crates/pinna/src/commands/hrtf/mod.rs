@@ -10,7 +10,7 @@ use pinna_hrtf::{HrirSet, SofaFile, SpatialErrors};
 use pinna_lab::Progress;
 use serde_json::{Value, json};
 
-use crate::output::{Format, Outcome};
+use crate::output::{Format, Outcome, figure};
 
 /// Inspect, repair, upsample and compare HRTF sets
 ///
@@ -58,7 +58,3 @@ fn errors_json(errors: &SpatialErrors) -> Value {
 }
 
 const SILENT_EAR: &str = "a response has a silent ear, so it has no ITD or ILD";
-
-fn figure(value: Option<f64>, decimals: usize) -> String {
-    value.map_or("n/a".into(), |value| format!("{value:.decimals$}"))
-}
