@@ -1,5 +1,6 @@
 """What the experiments share: the program under test, and measures that owe nothing to it."""
 
+import importlib
 import json
 import os
 import statistics
@@ -68,6 +69,23 @@ def read_wav(path: Path) -> tuple[Samples, int]:
 
 def write_wav(path: Path, samples: Samples, rate: int) -> None:
     wavfile.write(path, rate, samples.astype(np.float32))
+
+
+def read_sofa(path: Path) -> tuple[Samples, Samples, int]:
+    """Responses as [direction, ear, tap], spherical positions in degrees, and the rate."""
+    with importlib.import_module("netCDF4").Dataset(path) as file:
+        names = ("Data.IR", "SourcePosition", "Data.SamplingRate")
+        responses, positions, rate = (np.array(file[name][:], np.float64) for name in names)
+    return responses, positions, int(rate.item())
+
+
+def write_subset(path: Path, indices: NDArray[np.intp], output: Path) -> None:
+    """The measurements at `indices`, written by the package sofar."""
+    sofar, (responses, positions, rate) = importlib.import_module("sofar"), read_sofa(path)
+    subset = sofar.Sofa("SimpleFreeFieldHRIR")
+    subset.Data_IR, subset.SourcePosition = responses[indices], positions[indices]
+    subset.Data_SamplingRate = rate
+    sofar.write_sofa(output, subset)
 
 
 def ild_db(sound: Samples) -> float:

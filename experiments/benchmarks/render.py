@@ -1,10 +1,8 @@
 """Times whole `pinna render` processes: against ffmpeg's sofalizer, or against their own length."""
 
 import json
-
 import sys
 import tempfile
-
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +12,6 @@ from common import KEMAR, Command, measure_processes, program
 
 RATE = 48_000
 ROUNDS = 7
-
 
 
 def write_inputs(folder: Path, seconds: int) -> tuple[Path, Path]:

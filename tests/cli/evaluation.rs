@@ -7,8 +7,8 @@ fn smoke_scores_every_model_and_baseline_on_every_split() {
     let metrics = json(&SMOKE.join("metrics.json"));
     assert_eq!(metrics["format"], 1);
     for (group, names) in [
-        ("models", ["mono", "parallel", "stereo"]),
-        ("baselines", ["mean", "nearest", "interpolation"]),
+        ("models", &["mono", "parallel", "stereo", "filter"][..]),
+        ("baselines", &["mean", "nearest", "interpolation"]),
     ] {
         for (name, split) in
             names.iter().flat_map(|name| ["train", "test", "generated"].map(|split| (name, split)))
@@ -26,7 +26,7 @@ fn smoke_scores_every_model_and_baseline_on_every_split() {
 #[test]
 fn even_the_smoke_models_learn_direction() {
     let metrics = json(&SMOKE.join("metrics.json"));
-    for model in ["mono", "parallel", "stereo"] {
+    for model in ["mono", "parallel", "stereo", "filter"] {
         for metric in ["ild_error_db", "itd_error_us"] {
             let [ours, blind] = [&metrics["models"][model], &metrics["baselines"]["mean"]]
                 .map(|m| m["test"][metric].as_f64().unwrap());
@@ -50,7 +50,7 @@ fn eval_repeats_the_scores_and_the_exported_audio_bears_them_out() {
             [row[4], row[5]].map(|path| ild_db(&read_stereo(&folder.join("audio").join(path)).0));
         errors.entry((row[0], row[1])).or_default().push((reference - estimate).abs());
     }
-    assert_eq!(errors.len(), 18);
+    assert_eq!(errors.len(), 21);
     let metrics = json(&SMOKE.join("metrics.json"));
     for ((name, split), errors) in errors {
         let scores = metrics["models"].get(name).unwrap_or(&metrics["baselines"][name]);
@@ -71,8 +71,8 @@ fn the_report_needs_no_other_file() {
     let targets: Vec<_> =
         ["src=\"", "href=\""].iter().flat_map(|attribute| html.split(attribute).skip(1)).collect();
     assert!(targets.iter().all(|target| target.starts_with("data:") || target.starts_with('#')));
-    // Three models, three groups of clips, two methods and two colourings.
-    assert_eq!(html.matches("Plot: latent").count(), 36);
+    // Four models, three groups of clips, two methods and two colourings.
+    assert_eq!(html.matches("Plot: latent").count(), 48);
     assert!(
         html.contains("<audio")
             && html.contains("Plot: spectrogram")
@@ -108,7 +108,7 @@ fn a_run_stored_in_format_1_still_opens_and_scores_the_same() {
     let stored =
         std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/stored-runs/format-1");
     let (then, now) = (json(&stored.join("metrics.json")), printed_json(&stored, "eval ."));
-    for model in ["mono", "parallel", "stereo"] {
+    for model in ["mono", "parallel", "stereo", "filter"] {
         for (split, metric) in [("test", "ild_error_db"), ("generated", "lsd_db")] {
             let [then, now] =
                 [&then, &now].map(|all| all["models"][model][split][metric].as_f64().unwrap());

@@ -2,6 +2,7 @@
 
 mod datasets;
 mod evaluation;
+mod filters;
 mod generation;
 mod perception;
 mod refusals;
@@ -9,4 +10,5 @@ mod rendering;
 mod resuming;
 mod scenes;
 mod sets;
+mod subjects;
 mod support;

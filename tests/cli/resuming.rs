@@ -28,7 +28,7 @@ fn kill(mut child: Child) {
 #[test]
 fn a_run_killed_in_every_stage_ends_as_an_unbroken_one() {
     let folder = scratch("killed");
-    let checkpoints = ["representation", "mono", "parallel-right", "stereo", "mono-map"]
+    let checkpoints = ["representation", "mono", "parallel-right", "stereo", "filter", "mono-map"]
         .map(|name| format!("checkpoints/{name}.safetensors"));
     for file in ["", "manifest.json", "config.toml"]
         .into_iter()

@@ -49,5 +49,7 @@ pub fn unknown_key(key: &str, known: &[impl AsRef<str>]) -> String {
     };
     let closest =
         known.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    format!("unknown key `{key}`; did you mean `{}`?", closest.unwrap_or_default())
+    let namesakes =
+        known.iter().map(AsRef::as_ref).filter(|&other| Some(last(other)) == closest.map(last));
+    format!("unknown key `{key}`; did you mean `{}`?", namesakes.collect::<Vec<_>>().join("` or `"))
 }

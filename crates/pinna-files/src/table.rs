@@ -34,6 +34,8 @@ pub struct Table {
 struct Heading {
     name: String,
     unit: String,
+    /// All before any bracket, with `_` between its words.
+    title: String,
 }
 
 #[derive(Debug)]
@@ -48,14 +50,35 @@ impl Table {
         Self::parse(path, &read_text(path)?, required)
     }
 
+    /// Reads the table whose header row has at least one of these [`titles`](Self::titles).
+    pub fn read_with_any(path: &Path, titles: &[&str]) -> Result<Self, FileError> {
+        let wanted = format!("one of `{}`", titles[..titles.len().min(8)].join("`, `"));
+        Self::find(path, &read_text(path)?, &wanted, &|headings| {
+            headings.iter().any(|heading| titles.contains(&&*heading.title))
+        })
+    }
+
     fn parse(path: &Path, text: &str, required: &[Column]) -> Result<Self, FileError> {
+        let names: Vec<_> = required.iter().map(|column| column.name).collect();
+        let is_header = |headings: &[Heading]| {
+            names.iter().all(|name| headings.iter().any(|heading| heading.name == *name))
+        };
+        Self::find(path, text, &format!("`{}`", names.join(",")), &is_header)
+    }
+
+    fn find(
+        path: &Path,
+        text: &str,
+        wanted: &str,
+        is_header: &dyn Fn(&[Heading]) -> bool,
+    ) -> Result<Self, FileError> {
         let Some((headings, rows)) =
-            SEPARATORS.iter().find_map(|&separator| split_at_header(text, separator, required))
+            SEPARATORS.iter().find_map(|&separator| split_at_header(text, separator, is_header))
         else {
-            let names: Vec<_> = required.iter().map(|column| column.name).collect();
-            let names = names.join(",");
-            let problem = format!("a column is missing; the header row must name `{names}`");
-            return Err(FileError::malformed(path, problem));
+            return Err(FileError::malformed(
+                path,
+                format!("a column is missing; the header row must name {wanted}"),
+            ));
         };
         let path = path.into();
         let table = Self { path, headings, rows };
@@ -87,17 +110,49 @@ impl Table {
         self.headings.iter().map(|heading| heading.name.as_str())
     }
 
+    /// The whole headings in lower case, with `_` between words and without anything in brackets.
+    pub fn titles(&self) -> impl Iterator<Item = &str> {
+        self.headings.iter().map(|heading| heading.title.as_str())
+    }
+
+    /// Each row's cell in the column at `index`.
+    pub fn texts(&self, index: usize) -> Vec<&str> {
+        self.rows.iter().map(|row| row.cells.get(index).map_or("", String::as_str)).collect()
+    }
+
     /// The column's number in each row. Empty cells and anything not finite are refused.
     pub fn numbers(&self, column: Column) -> Result<Vec<f64>, FileError> {
-        let index = self.index_of(column)?;
-        let cells = self.rows.iter().map(|row| row.cells.get(index));
-        let cells: Vec<_> = cells.map(|cell| cell.map_or("", String::as_str)).collect();
-        let name = column.name;
-        let read = |(row, cell): (usize, &&str)| {
-            number::parse(cell, column.units).ok_or_else(|| {
+        let found = self.read_numbers(self.index_of(column)?, column, &[])?;
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    /// The numbers of the column at `index`, with `None` where a cell is empty, `NaN` or `NA`.
+    pub fn numbers_with_gaps(
+        &self,
+        index: usize,
+        units: &[&str],
+    ) -> Result<Vec<Option<f64>>, FileError> {
+        self.read_numbers(
+            index,
+            Column::new(self.titles().nth(index).unwrap_or_default(), units),
+            &["", "nan", "na", "n/a"],
+        )
+    }
+
+    fn read_numbers(
+        &self,
+        index: usize,
+        Column { name, units }: Column,
+        gaps: &[&str],
+    ) -> Result<Vec<Option<f64>>, FileError> {
+        let cells = self.texts(index);
+        let read = |(row, cell): (usize, &&str)| match number::parse(cell, units) {
+            None if !gaps.iter().any(|gap| gap.eq_ignore_ascii_case(cell)) => {
                 let found = if cell.is_empty() { "empty".into() } else { format!("`{cell}`") };
-                self.error_at(row, &format!("{name} is {found}; write a plain number such as 1.5"))
-            })
+                Err(self
+                    .error_at(row, &format!("{name} is {found}; write a plain number such as 1.5")))
+            }
+            number => Ok(number),
         };
         let numbers = cells.iter().enumerate().map(read).collect::<Result<_, _>>()?;
         self.check_decimal_marks(&cells)?;
@@ -151,30 +206,30 @@ impl Heading {
         let cell = cell.trim_start_matches(['#', ' ']).to_lowercase();
         let (name, unit) = cell.split_once(['(', '[', '_', '/', ' ']).unwrap_or((&cell, ""));
         let unit = unit.trim_matches(['(', ')', '[', ']', '/', ' ']);
-        Self { name: name.trim().into(), unit: unit.into() }
+        let words = cell.split(['(', '[']).next().unwrap_or_default().split([' ', '-', '_']);
+        let title = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
+        Self { name: name.trim().into(), unit: unit.into(), title }
     }
 }
 
-/// The first row that names every required column, and the data rows below it.
+/// The first row that is a header, and the data rows below it.
 fn split_at_header(
     text: &str,
     separator: u8,
-    required: &[Column],
+    is_header: &dyn Fn(&[Heading]) -> bool,
 ) -> Option<(Vec<Heading>, Vec<Row>)> {
     let mut rows = text
         .lines()
         .enumerate()
         .map(|(index, line)| Row { line: index + 1, cells: split_line(line, separator) });
-    let header = rows.find(|row| {
-        let has = |name| row.cells.iter().any(|cell| Heading::new(cell).name == name);
-        required.iter().all(|column| has(column.name))
-    })?;
+    let headings = |row: &Row| row.cells.iter().map(|cell| Heading::new(cell)).collect::<Vec<_>>();
+    let header = rows.find(|row| is_header(&headings(row)))?;
     let is_data = |row: &Row| {
         // Files joined end to end repeat their header.
         row.cells != header.cells && !row.cells.is_empty() && !is_comment(&row.cells)
     };
     let rows = rows.filter(is_data).collect();
-    Some((header.cells.iter().map(|cell| Heading::new(cell)).collect(), rows))
+    Some((headings(&header), rows))
 }
 
 /// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start with the same sign but stand for data.

@@ -30,7 +30,7 @@ pub enum LabError {
     /// Training gave a loss that is not finite.
     #[error(
         "{cause}. The last good checkpoint is kept in {}; start a new run with a lower \
-         `training.learning_rate` or `training.beta`",
+         `training.learning_rate` or `training.beta` (for the filter and subject models, those of their own tables)",
         checkpoints.display()
     )]
     Diverged {

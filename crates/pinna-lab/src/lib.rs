@@ -11,10 +11,13 @@ mod generate;
 mod progress;
 mod report;
 mod run;
+mod subjects;
 
 pub use config::Config;
 pub use error::LabError;
-pub use evaluation::{Export, Metrics, evaluate};
+pub use evaluation::{Export, Metrics, PathDistance, evaluate, path_distances};
 pub use generate::{Generated, Generation, Place, generate};
+pub use pinna_learn::Guess;
 pub use progress::{Progress, Quiet};
 pub use run::{Start, run};
+pub use subjects::{Choices, Measurements, Subjects};

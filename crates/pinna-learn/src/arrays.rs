@@ -25,7 +25,10 @@ impl Array {
     }
 
     pub fn of<const D: usize>(tensor: Tensor<D>) -> Self {
-        Self { shape: tensor.dims().into(), values: tensor.into_data().iter().collect() }
+        Self {
+            shape: tensor.dims().into(),
+            values: tensor.into_data().try_into_vec().expect("tensors are in single precision"),
+        }
     }
 
     pub fn into_tensor<const D: usize>(self, device: &Device) -> Tensor<D> {

@@ -19,6 +19,14 @@ pub(crate) fn stereo_weights(
         (name.clone(), if is_convolutional { pair() } else { dense.clone() })
     };
     let mut weights: Arrays = mono.iter().map(widen).collect();
+    for (_, Array { shape, values }) in
+        weights.iter_mut().filter(|(name, _)| name.starts_with("direct."))
+    {
+        // Each ear gets a copy of the mono network's outputs.
+        let last = shape.len() - 1;
+        *values = values.chunks(shape[last]).flat_map(|row| row.repeat(2)).collect();
+        shape[last] *= 2;
+    }
     let [core, ..] = architecture.core_shape();
     for (name, outputs, inputs, gain) in
         [("join", core, 2 * core, 0.5), ("split", 2 * core, core, 1.0)]

@@ -32,7 +32,7 @@ struct Header {
 }
 
 impl Checkpoint {
-    /// The start of `stage`. `None` if `earlier` lacks a stage that it starts from.
+    /// The start of a convolutional `stage`. `None` if `earlier` lacks a stage that it starts from.
     pub fn initial(
         stage: Stage,
         architecture: &Architecture,
@@ -47,8 +47,13 @@ impl Checkpoint {
                 let branches = Ears::new(of(Stage::ParallelLeft)?, of(Stage::ParallelRight)?);
                 assembly::stereo_weights(architecture, of(Stage::Mono)?, branches)
             }
+            _ => return None,
         };
-        Some(Self { stage, weights, moments: Arrays::new(), losses: Vec::new() })
+        Some(Self::start(stage, weights))
+    }
+
+    pub(crate) fn start(stage: Stage, weights: Arrays) -> Self {
+        Self { stage, weights, moments: Arrays::new(), losses: Vec::new() }
     }
 
     pub(crate) fn weights_of(stage: Stage, checkpoints: &[Self]) -> Option<&Arrays> {
@@ -82,7 +87,7 @@ impl Checkpoint {
         store::write(path, &header, arrays.chain([(LOSSES.into(), &losses)]))
     }
 
-    /// Refuses a file that is damaged, or is not of this stage and architecture.
+    /// Refuses a file that is damaged, of another stage, or a convolutional one of another architecture.
     pub fn read(path: &Path, stage: Stage, architecture: &Architecture) -> Result<Self, FileError> {
         let mut stored = Stored::read(path)?;
         let header: Header = stored.header()?;
@@ -90,8 +95,10 @@ impl Checkpoint {
             return Err(stored.mismatch(header.stage.name()));
         }
         let (weights, moments) = (stored.take_group(WEIGHTS), stored.take_group(MOMENTS));
-        Vae::with_weights(architecture, stage.ears(), &weights, &Device::flex())
-            .map_err(|name| stored.mismatch(&name))?;
+        if Stage::CONVOLUTIONAL.contains(&stage) {
+            Vae::with_weights(architecture, stage.ears(), &weights, &Device::flex())
+                .map_err(|name| stored.mismatch(&name))?;
+        }
         let losses = stored.take(LOSSES, header.step.saturating_mul(2))?;
         let losses = losses.as_chunks().0.iter().map(|&[error, kl]| Loss { error, kl }).collect();
         Ok(Self { stage, weights, moments, losses })

@@ -8,23 +8,18 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("`{key}` {problem}")]
 pub struct InvalidSetting {
-    key: &'static str,
+    key: String,
     problem: String,
 }
 
 impl InvalidSetting {
     /// `problem` follows the key in a sentence, and names the way out.
-    pub fn new(key: &'static str, problem: impl Into<String>) -> Self {
-        Self { key, problem: problem.into() }
+    pub fn new(key: &str, problem: impl Into<String>) -> Self {
+        Self { key: key.into(), problem: problem.into() }
     }
 
     /// Refuses a `value` outside `low` to `high`, and NaN.
-    pub fn check<T: PartialOrd + Debug>(
-        key: &'static str,
-        value: T,
-        low: T,
-        high: T,
-    ) -> Result<(), Self> {
+    pub fn check<T: PartialOrd + Debug>(key: &str, value: T, low: T, high: T) -> Result<(), Self> {
         match (&low..=&high).contains(&&value) {
             true => Ok(()),
             false => {
@@ -58,6 +53,28 @@ pub enum Phase {
     Original,
 }
 
+/// What the two halves of a clip's planes stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Channels {
+    /// The ears.
+    LeftRight,
+    /// Their sum and difference: of the waveforms for `polar`, and of the planes for `relative`.
+    MidSide,
+}
+
+/// How decoded `relative` gains become a clip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Pooling {
+    /// As one filter, from their weighted mean over time.
+    Time,
+    /// Cell by cell.
+    None,
+}
+
 /// The `[representation]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -70,11 +87,22 @@ pub struct RepresentationConfig {
     pub frames: usize,
     /// For `polar` only.
     pub phase: Phase,
+    /// Ears, or mid and side.
+    pub channels: Channels,
+    /// For `relative` only.
+    pub pooling: Pooling,
 }
 
 impl Default for RepresentationConfig {
     fn default() -> Self {
-        Self { kind: RepresentationKind::Relative, bins: 512, frames: 64, phase: Phase::Decoded }
+        Self {
+            kind: RepresentationKind::Relative,
+            bins: 512,
+            frames: 64,
+            phase: Phase::Decoded,
+            channels: Channels::LeftRight,
+            pooling: Pooling::Time,
+        }
     }
 }
 
@@ -107,6 +135,19 @@ pub enum Normalisation {
     None,
 }
 
+/// What the decoder's dense layers add to `relative` planes, past its convolutions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DenseOutput {
+    /// Nothing.
+    None,
+    /// Each ear's delay.
+    Delay,
+    /// Each ear's delay, and its gain in each bin.
+    Filter,
+}
+
 /// The `[model]` table. It describes the mono network; the others follow from it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -123,6 +164,8 @@ pub struct NetworkConfig {
     pub latent: usize,
     /// Between layers.
     pub normalisation: Normalisation,
+    /// For `relative` only.
+    pub dense_output: DenseOutput,
 }
 
 impl Default for NetworkConfig {
@@ -134,6 +177,7 @@ impl Default for NetworkConfig {
             hidden: 128,
             latent: 20,
             normalisation: Normalisation::None,
+            dense_output: DenseOutput::Filter,
         }
     }
 }
@@ -198,6 +242,14 @@ pub struct TrainingConfig {
     pub parallel_steps: usize,
     /// Steps for the stereo network.
     pub stereo_steps: usize,
+    /// Steps for the filter model.
+    pub filter_steps: usize,
+    /// Steps for the subject model.
+    pub subject_steps: usize,
+    /// Each cell's error counts by the dry sound's power there, to this power.
+    pub energy_exponent: f64,
+    /// The weight of a further loss, on the error in the difference between the ears.
+    pub ear_difference: f64,
     /// Time between checkpoints. It has no effect on results.
     pub checkpoint_seconds: f64,
 }
@@ -213,6 +265,10 @@ impl Default for TrainingConfig {
             mono_steps: 1800,
             parallel_steps: 300,
             stereo_steps: 2400,
+            filter_steps: 2000,
+            subject_steps: 4000,
+            energy_exponent: 0.0,
+            ear_difference: 0.0,
             checkpoint_seconds: 5.0,
         }
     }
@@ -229,6 +285,57 @@ impl TrainingConfig {
         InvalidSetting::check("training.mono_steps", self.mono_steps, 1, MAX_STEPS)?;
         InvalidSetting::check("training.parallel_steps", self.parallel_steps, 1, MAX_STEPS)?;
         InvalidSetting::check("training.stereo_steps", self.stereo_steps, 1, MAX_STEPS)?;
+        InvalidSetting::check("training.filter_steps", self.filter_steps, 1, MAX_STEPS)?;
+        InvalidSetting::check("training.subject_steps", self.subject_steps, 1, MAX_STEPS)?;
+        InvalidSetting::check("training.energy_exponent", self.energy_exponent, 0.0, 1.0)?;
+        InvalidSetting::check("training.ear_difference", self.ear_difference, 0.0, 1e3)?;
         InvalidSetting::check("training.checkpoint_seconds", self.checkpoint_seconds, 0.0, 1e6)
+    }
+}
+
+/// The `[filter]` and `[subject]` tables.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DenseConfig {
+    /// Dimensions of the latent space.
+    pub latent: usize,
+    /// Width of the hidden layers.
+    pub hidden: usize,
+    /// Examples per step.
+    pub batch: usize,
+    /// Weight of the KL term.
+    pub beta: f64,
+    /// Adam's, at the schedule's peak.
+    pub learning_rate: f64,
+    /// Whether the model is trained again for use, with what was held out.
+    pub refit: bool,
+}
+
+impl DenseConfig {
+    /// The defaults of `[filter]`.
+    pub const FILTER: Self =
+        Self { latent: 96, hidden: 256, batch: 64, beta: 0.05, learning_rate: 2e-3, refit: false };
+    /// The defaults of `[subject]`.
+    pub const SUBJECT: Self =
+        Self { latent: 16, hidden: 256, batch: 32, beta: 0.02, learning_rate: 2e-3, refit: true };
+
+    /// Refuses values that cannot work. `table` is its name in the config.
+    pub fn check(&self, table: &str) -> Result<(), InvalidSetting> {
+        let key = |name: &str| format!("{table}.{name}");
+        InvalidSetting::check(&key("latent"), self.latent, 1, 256)?;
+        InvalidSetting::check(&key("hidden"), self.hidden, 1, 4096)?;
+        InvalidSetting::check(&key("batch"), self.batch, 1, 1024)?;
+        InvalidSetting::check(&key("beta"), self.beta, 0.0, f64::MAX)?;
+        InvalidSetting::check(&key("learning_rate"), self.learning_rate, 1e-12, f64::MAX)
+    }
+
+    /// `training` with this model's own values.
+    pub(crate) fn over(&self, training: &TrainingConfig) -> TrainingConfig {
+        TrainingConfig {
+            batch: self.batch,
+            beta: self.beta,
+            learning_rate: self.learning_rate,
+            ..training.clone()
+        }
     }
 }

@@ -1,19 +1,29 @@
 use burn::tensor::Tensor;
+use pinna_dsp::Random;
+
+use crate::arrays::Array;
 
 /// The two terms of one step's loss, each a mean over the batch. The loss is `error + β·kl`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Loss {
-    /// Squared error, summed over an example's planes.
+    /// Squared error summed over an example; for the subject model, its RMS in dB.
     pub error: f32,
     /// KL divergence from N(0, I) in nats, summed over the latent dimensions.
     pub kl: f32,
 }
 
-pub(crate) fn summed_squared_error(estimate: Tensor<4>, target: Tensor<4>) -> Tensor<1> {
-    let [batch, ..] = target.dims();
-    let difference = estimate - target;
-    (difference.clone() * difference).sum() / batch as f32
+/// The mean over the first axis.
+pub(crate) fn summed_squared_error<const D: usize>(errors: Tensor<D>) -> Tensor<1> {
+    let batch = errors.dims()[0];
+    errors.square().sum() / batch as f32
+}
+
+/// A draw from each example's posterior.
+pub(crate) fn sample(mean: &Tensor<2>, log_variance: &Tensor<2>, mut random: Random) -> Tensor<2> {
+    let [batch, latent] = mean.dims();
+    let noise = Array { shape: vec![batch, latent], values: random.normal(batch * latent) };
+    mean.clone() + (log_variance.clone() * 0.5).exp() * noise.into_tensor(&mean.device())
 }
 
 pub(crate) fn kl_divergence(mean: Tensor<2>, log_variance: Tensor<2>) -> Tensor<1> {
@@ -39,7 +49,7 @@ mod tests {
     #[test]
     fn the_error_is_summed_over_cells_and_averaged_over_examples() {
         let ones = Tensor::<4>::ones([5, 2, 3, 4], &Device::flex());
-        let error: f32 = summed_squared_error(ones.clone() * 3.0, ones).into_scalar();
+        let error: f32 = summed_squared_error(ones * 2.0).into_scalar();
         assert_eq!(error, 4.0 * 24.0);
     }
 }

@@ -3,14 +3,16 @@
 use std::fmt;
 
 use burn::tensor::{Device, Tensor};
+use serde::{Deserialize, Serialize};
 
 use crate::architecture::PLANES_PER_EAR;
 use crate::arrays::Array;
 use crate::network::{Output, Vae};
 use crate::{Architecture, Checkpoint, Representation, Stage};
 
-/// How a model treats the two ears.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The kinds of VAE.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ModelKind {
     /// One network, applied to each ear in turn.
@@ -19,11 +21,16 @@ pub enum ModelKind {
     Parallel,
     /// One network and one latent space for both ears.
     Stereo,
+    /// A [`FilterModel`](crate::FilterModel).
+    Filter,
+    /// A [`SubjectModel`](crate::SubjectModel).
+    Subject,
 }
 
 impl ModelKind {
     /// In the order of training.
-    pub const ALL: &[Self] = &[Self::Mono, Self::Parallel, Self::Stereo];
+    pub const ALL: &[Self] =
+        &[Self::Mono, Self::Parallel, Self::Stereo, Self::Filter, Self::Subject];
 
     /// As in configs, commands and results.
     pub fn name(self) -> &'static str {
@@ -31,15 +38,19 @@ impl ModelKind {
             Self::Mono => "mono",
             Self::Parallel => "parallel",
             Self::Stereo => "stereo",
+            Self::Filter => "filter",
+            Self::Subject => "subject",
         }
     }
 
-    /// The stages whose networks take a clip's planes, from left to right.
+    /// The stages whose networks it uses, from the left ear to the right.
     pub fn stages(self) -> &'static [Stage] {
         match self {
             Self::Mono => &[Stage::Mono, Stage::Mono],
             Self::Parallel => &[Stage::ParallelLeft, Stage::ParallelRight],
             Self::Stereo => &[Stage::Stereo],
+            Self::Filter => &[Stage::Filter],
+            Self::Subject => &[Stage::Subject],
         }
     }
 }

@@ -8,10 +8,13 @@ use burn::tensor::{Device, Tensor};
 
 use crate::architecture::Layer;
 use crate::arrays::{self, Array, Arrays};
-use crate::{Architecture, Normalisation, Representation};
+use crate::{
+    Architecture, DenseOutput, Normalisation, Representation, RepresentationKind, kernels,
+};
 
 /// Bounds on the log-variance, so that neither its exponential nor the KL term overflows.
-const LOG_VARIANCE_RANGE: (f32, f32) = (-20.0, 10.0);
+pub(crate) const LOG_VARIANCE_RANGE: (f32, f32) = (-20.0, 10.0);
+
 #[derive(Module, Debug)]
 pub(crate) struct Vae {
     encoder: Vec<Down>,
@@ -24,6 +27,8 @@ pub(crate) struct Vae {
     /// Stereo only: the mirror of `join`.
     split: Option<Conv2d>,
     decoder: Vec<Up>,
+    /// From the hidden layer straight to each ear's gains, if it has them, and its delay.
+    direct: Option<Linear>,
     core_shape: [usize; 3],
 }
 
@@ -79,6 +84,14 @@ impl Vae {
             expand: dense(network.hidden, features),
             split: (ears == 2).then(|| convolution([core, 2 * core], 1, 1)),
             decoder: architecture.layers.iter().enumerate().rev().map(up).collect(),
+            direct: match network.dense_output {
+                DenseOutput::None => None,
+                DenseOutput::Delay => Some(dense(network.hidden, ears)),
+                DenseOutput::Filter => {
+                    Some(dense(network.hidden, ears * (architecture.representation.bins + 1)))
+                }
+            }
+            .filter(|_| architecture.representation.kind == RepresentationKind::Relative),
             core_shape,
         }
     }
@@ -95,13 +108,16 @@ impl Vae {
 
     /// The convolutions alone: `[batch, planes, bins, frames]` to `[batch, channels, bins, frames]`.
     pub fn convolve(&self, planes: Tensor<4>) -> Tensor<4> {
-        let layer = |x, down: &Down| relu(normalise(&down.norm, down.convolution.forward(x)));
+        let layer = |x: Tensor<4>, Down { convolution, norm }: &Down| {
+            let fused = kernels::convolve(convolution, &x, norm.is_none());
+            activate(fused, || convolution.forward(x), norm, true)
+        };
         self.encoder.iter().fold(planes, layer)
     }
 
     /// The mean and log-variance of each example's latent vector, as `[batch, latent]`.
     pub fn encode(&self, planes: Tensor<4>) -> (Tensor<2>, Tensor<2>) {
-        let features = self.join.iter().fold(self.convolve(planes), |x, join| join.forward(x));
+        let features = self.join.iter().fold(self.convolve(planes), |x, join| mix(join, x));
         let features: Tensor<2> = features.flatten(1, 3);
         let (low, high) = LOG_VARIANCE_RANGE;
         let log_variance = self.log_variance.forward(features.clone()).clamp(low, high);
@@ -110,22 +126,53 @@ impl Vae {
 
     /// `[batch, latent]` to `[batch, planes, bins, frames]`.
     pub fn decode(&self, latents: Tensor<2>, output: &Output) -> Tensor<4> {
+        let (planes, offsets) = self.decode_parts(latents);
+        output.finish(planes, offsets)
+    }
+
+    /// What [`Output::finish`] takes: the convolutions' planes, and what the dense layers add to every frame.
+    pub fn decode_parts(&self, latents: Tensor<2>) -> (Tensor<4>, Tensor<4>) {
         let ([batch, _], [channels, bins, frames]) = (latents.dims(), self.core_shape);
-        let features = relu(self.expand.forward(relu(self.hidden.forward(latents))));
-        let core = features.reshape([batch, channels, bins, frames]);
-        let mut x = self.split.iter().fold(core, |x, split| split.forward(x));
-        for (index, up) in self.decoder.iter().enumerate() {
-            x = normalise(&up.norm, up.convolution.forward(if index > 0 { relu(x) } else { x }));
+        let hidden = relu(self.hidden.forward(latents));
+        let core =
+            relu(self.expand.forward(hidden.clone())).reshape([batch, channels, bins, frames]);
+        let mut x = self.split.iter().fold(core, |x, split| mix(split, x));
+        for (index, Up { convolution, norm }) in self.decoder.iter().enumerate() {
+            let is_inner = index + 1 < self.decoder.len();
+            let fused = kernels::convolve_transposed(convolution, &x, is_inner && norm.is_none());
+            x = activate(fused, || convolution.forward(x), norm, is_inner);
         }
-        match output {
-            Output::Bounded => tanh(x),
-            Output::Weighted(weights) => x * Tensor::clone(weights),
-        }
+        let [_, planes, bins, _] = x.dims();
+        let zeros = |planes: usize| Tensor::zeros([batch, planes, bins, 1], &x.device());
+        let offsets = self.direct.as_ref().map_or_else(
+            || zeros(planes),
+            |direct| {
+                let values = direct.forward(hidden);
+                let (ears, count) = (planes / 2, 2 * values.dims()[1] / planes);
+                let values = values.reshape([batch, ears, count, 1]);
+                let gains = if count > 1 { values.clone().narrow(2, 0, bins) } else { zeros(ears) };
+                let delays = values.narrow(2, count - 1, 1).expand([batch, ears, bins, 1]);
+                Tensor::cat(vec![gains, delays], 2).reshape([batch, planes, bins, 1])
+            },
+        );
+        (x, offsets)
     }
 }
 
-fn normalise(norm: &Option<BatchNorm>, x: Tensor<4>) -> Tensor<4> {
-    norm.iter().fold(x, |x, norm| norm.forward(x))
+fn mix(layer: &Conv2d, x: Tensor<4>) -> Tensor<4> {
+    kernels::convolve(layer, &x, false).unwrap_or_else(|| layer.forward(x))
+}
+
+/// Completes a layer. Without a `norm`, the `fused` result has had its ReLU already.
+fn activate(
+    fused: Option<Tensor<4>>,
+    plain: impl FnOnce() -> Tensor<4>,
+    norm: &Option<BatchNorm>,
+    is_rectified: bool,
+) -> Tensor<4> {
+    let is_done = fused.is_some() && norm.is_none();
+    let x = norm.iter().fold(fused.unwrap_or_else(plain), |x, norm| norm.forward(x));
+    if is_rectified && !is_done { relu(x) } else { x }
 }
 
 /// The decoder's last operation, which the representation dictates.
@@ -138,6 +185,13 @@ pub(crate) enum Output {
 }
 
 impl Output {
+    pub fn finish(&self, planes: Tensor<4>, offsets: Tensor<4>) -> Tensor<4> {
+        match self {
+            Self::Bounded => tanh(planes),
+            Self::Weighted(weights) => (planes + offsets) * Tensor::clone(weights),
+        }
+    }
+
     pub fn of(representation: &Representation, device: &Device) -> Self {
         let config = representation.config();
         representation.cell_weights().map_or(Self::Bounded, |weights| {

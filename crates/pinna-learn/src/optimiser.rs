@@ -1,20 +1,23 @@
-//! burn's Adam, with its state kept by tensor name so that it can be stored beside the weights.
+//! Adam, with its state kept by tensor name so that it can be stored beside the weights.
 
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
+use burn::module::Module;
 use burn::optim::decay::WeightDecayConfig;
 use burn::optim::{Adam, AdamConfig, AdamState, AdaptiveMomentumState, Optimizer};
 use burn::tensor::{Device, Gradients, Tensor};
 
 use crate::arrays::{Array, Arrays, TensorVisit, visit_tensors};
-use crate::network::Vae;
+
+use crate::kernels::{EPSILON, adam_step};
 use crate::{Schedule, TrainingConfig};
 
 const WARM_UP_FRACTION: f64 = 0.1;
 
 pub(crate) struct Optimiser {
     adam: Adam,
+    penalty: f32,
     /// Each trained tensor's first and second moment, flattened, as the rows of one matrix.
     moments: BTreeMap<String, [Tensor<1>; 2]>,
 }
@@ -23,12 +26,16 @@ impl Optimiser {
     /// `moments` is empty, or as [`moments`](Self::moments) gave it.
     pub fn new(config: &TrainingConfig, moments: Arrays, device: &Device) -> Self {
         let decay = WeightDecayConfig::new(config.weight_decay as f32);
-        let adam = AdamConfig::new().with_epsilon(1e-8).with_weight_decay(Some(decay)).build();
+        let adam = AdamConfig::new().with_epsilon(EPSILON).with_weight_decay(Some(decay)).build();
         let rows = |(name, Array { mut values, .. }): (String, Array)| {
             let second = values.split_off(values.len() / 2);
             (name, [values, second].map(|row| Array::vector(row).into_tensor(device)))
         };
-        Self { adam, moments: moments.into_iter().map(rows).collect() }
+        Self {
+            adam,
+            penalty: config.weight_decay as f32,
+            moments: moments.into_iter().map(rows).collect(),
+        }
     }
 
     /// `[2, values]` for each trained tensor.
@@ -38,7 +45,13 @@ impl Optimiser {
     }
 
     /// Takes step number `done + 1`.
-    pub fn update(&mut self, network: Vae, gradients: Gradients, rate: f64, done: usize) -> Vae {
+    pub fn update<M: Module>(
+        &mut self,
+        network: M,
+        gradients: Gradients,
+        rate: f64,
+        done: usize,
+    ) -> M {
         visit_tensors(network, &mut Update { optimiser: self, gradients, rate, done })
     }
 }
@@ -58,13 +71,21 @@ impl TensorVisit for Update<'_> {
         let gradient = tensor.grad_remove(&mut self.gradients)?;
         let shape = tensor.dims();
         let flat = |tensor: Tensor<D>| tensor.reshape([shape.iter().product::<usize>()]);
-        let Optimiser { adam, moments } = &mut *self.optimiser;
-        let state = moments.remove(name).map(|[first, second]| {
-            AdamState::new(AdaptiveMomentumState::new(self.done, first, second))
-        });
-        let (updated, state) = adam.step(self.rate, flat(tensor.inner()), flat(gradient), state);
-        let momentum = state?.momentum;
-        moments.insert(name.into(), [momentum.moment_1, momentum.moment_2]);
+        let Optimiser { adam, penalty, moments } = &mut *self.optimiser;
+        let (weights, gradient) = (flat(tensor.inner()), flat(gradient));
+        let [first, second] =
+            moments.remove(name).unwrap_or_else(|| [weights.zeros_like(), weights.zeros_like()]);
+        let [updated, first, second] =
+            adam_step([&weights, &first, &second], &gradient, self.rate, *penalty, self.done)
+                .or_else(|| {
+                    let state =
+                        AdamState::new(AdaptiveMomentumState::new(self.done, first, second));
+                    let (updated, state) = adam.step(self.rate, weights, gradient, Some(state));
+                    state.map(|AdamState { momentum }| {
+                        [updated, momentum.moment_1, momentum.moment_2]
+                    })
+                })?;
+        moments.insert(name.into(), [first, second]);
         Some(updated.reshape(shape))
     }
 }

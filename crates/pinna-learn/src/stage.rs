@@ -17,11 +17,20 @@ pub enum Stage {
     ParallelRight,
     /// One network on both ears, assembled from the three before it.
     Stereo,
+    /// The filter model, on the training directions.
+    Filter,
+    /// Another filter model, on every direction.
+    FilterRefit,
+    /// The subject model, on the people who are not held out.
+    Subject,
+    /// Another subject model, on everyone.
+    SubjectRefit,
 }
 
 impl Stage {
-    /// Each starts from those before it.
-    pub const ORDER: &[Self] = &[Self::Mono, Self::ParallelLeft, Self::ParallelRight, Self::Stereo];
+    /// Those that learn from planes. Each starts from those before it.
+    pub const CONVOLUTIONAL: &[Self] =
+        &[Self::Mono, Self::ParallelLeft, Self::ParallelRight, Self::Stereo];
 
     /// As in file names and progress lines.
     pub fn name(self) -> &'static str {
@@ -30,6 +39,10 @@ impl Stage {
             Self::ParallelLeft => "parallel-left",
             Self::ParallelRight => "parallel-right",
             Self::Stereo => "stereo",
+            Self::Filter => "filter",
+            Self::FilterRefit => "filter-refit",
+            Self::Subject => "subject",
+            Self::SubjectRefit => "subject-refit",
         }
     }
 
@@ -39,6 +52,8 @@ impl Stage {
             Self::Mono => config.mono_steps,
             Self::ParallelLeft | Self::ParallelRight => config.parallel_steps,
             Self::Stereo => config.stereo_steps,
+            Self::Filter | Self::FilterRefit => config.filter_steps,
+            Self::Subject | Self::SubjectRefit => config.subject_steps,
         }
     }
 
@@ -58,7 +73,7 @@ impl Stage {
             Self::Mono => (example / 2, example % 2..example % 2 + 1),
             Self::ParallelLeft => (example, 0..1),
             Self::ParallelRight => (example, 1..2),
-            Self::Stereo => (example, 0..2),
+            _ => (example, 0..2),
         }
     }
 }

@@ -100,7 +100,7 @@ proptest! {
     fn a_delay_is_found_unless_it_is_harmless(delay in prop_oneof![-24i32..=24, -5000i32..5000], seed: u64) {
         let source = noise(seed, 20_000);
         let expected = if delay.abs() > 24 { delay.into() } else { 0 };
-        prop_assert_eq!(delay_between(&[source.clone()], &[changed(&source, 0.7, delay.into())]), expected);
+        prop_assert_eq!(delay_between(std::slice::from_ref(&source), &[changed(&source, 0.7, delay.into())]), expected);
     }
 
     #[test]

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use pinna_dsp::{Ears, FadingConvolver, SampleRate};
-use pinna_hrtf::{Direction, Interpolator, Orientation, Workspace};
+use pinna_hrtf::{
+    Direction, Domain, Hrir, HrirSet, Interpolator, Measurement, Method, Orientation, Workspace,
+};
 
 use crate::Position;
 use crate::propagation::Propagation;
@@ -27,6 +29,8 @@ pub struct StreamingRenderer {
     head: Orientation,
     /// What the newest filter was made for, relative to the head.
     heard: Option<Position>,
+    /// A filter that takes the place of the interpolator's, and whether it is still to be set.
+    given: Option<(Ears<Vec<f32>>, bool)>,
     partition: usize,
     /// Samples since the last partition ended.
     filled: usize,
@@ -46,9 +50,33 @@ impl StreamingRenderer {
             position: Position::towards(Direction::FRONT),
             head: Orientation::default(),
             heard: None,
+            given: None,
             partition,
             filled: 0,
         }
+    }
+
+    /// For filters that come from elsewhere, such as a model, through [`set_response`](Self::set_response).
+    /// It starts with `first`. `None` if that is silent or not finite.
+    pub fn with_response(first: &Hrir, usual_block: usize) -> Option<Self> {
+        let set =
+            HrirSet::new(vec![Measurement::new(Direction::FRONT, 1.0, first.clone())]).ok()?;
+        let renderer =
+            Self::new(Arc::new(Interpolator::new(&set, Method::Nearest, Domain::Raw)), usual_block);
+        Some(Self { given: Some((first.taps().clone(), true)), ..renderer })
+    }
+
+    /// Fades to `response`, cut or padded to the first one's length. It has no effect unless the
+    /// renderer came from [`with_response`](Self::with_response).
+    pub fn set_response(&mut self, response: &Hrir) {
+        let Some((taps, is_new)) = &mut self.given else { return };
+        for (slots, taps) in taps.as_mut().zip(response.taps().as_ref()) {
+            slots
+                .iter_mut()
+                .zip(taps.iter().chain(std::iter::repeat(&0.0)))
+                .for_each(|(slot, tap)| *slot = *tap);
+        }
+        *is_new = true;
     }
 
     /// Makes distance change the gain, as 1/r outside the measured range, and the delay, as r/c up
@@ -117,6 +145,13 @@ impl StreamingRenderer {
     }
 
     fn follow_position(&mut self) {
+        if let Some((taps, is_new)) = &mut self.given {
+            // After a reset nothing has been heard, and the convolver has no filter.
+            if std::mem::take(is_new) | self.heard.replace(self.position).is_none() {
+                self.convolver.set_filter(taps.as_ref().map(Vec::as_slice));
+            }
+            return;
+        }
         let distance_m = self.position.distance_m.map(|m| self.interpolator.measured_distance_m(m));
         let wanted =
             Position { direction: self.head.relative(self.position.direction), distance_m };

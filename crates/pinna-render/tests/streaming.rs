@@ -143,3 +143,24 @@ fn nothing_allocates_while_processing() {
         }
     }
 }
+
+#[test]
+fn given_responses_are_convolved_and_faded_between() {
+    let kemar = pinna_hrtf::HrirSet::kemar();
+    let [first, second] = [10, 300].map(|index| &kemar.measurements()[index].response);
+    let (input, mut output) = (
+        pinna_dsp::Random::new(1, "test", 0).normal(2048),
+        Ears::new(vec![0.0; 2048], vec![0.0; 2048]),
+    );
+    let mut renderer = StreamingRenderer::with_response(first, 256).unwrap();
+    renderer.process(&input[..1024], output.as_mut().map(|ear| &mut ear[..]));
+    let allocations = allocation_counter::measure(|| {
+        renderer.set_response(second);
+        renderer.process(&input[1024..], output.as_mut().map(|ear| &mut ear[1024..]));
+    });
+    for (response, span) in [(first, 0..1024), (second, 1280..2048)] {
+        let wanted = response.apply(&input).ears.left;
+        assert!(span.into_iter().all(|n| (output.left[n] - wanted[n]).abs() < 1e-4));
+    }
+    assert_eq!(allocations.count_total, 0);
+}

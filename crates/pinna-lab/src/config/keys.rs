@@ -38,6 +38,11 @@ pub(super) fn replace(
 pub(super) fn parse_like(text: &str, present: &Value) -> Value {
     let text = text.trim();
     let source = match present {
+        Value::Array(items) if items.first().is_some_and(Value::is_str) => {
+            let words = text.split([',', '[', ']', '"', '\'', ' ']).filter(|word| !word.is_empty());
+            return Value::Array(words.map(Value::from).collect());
+        }
+        Value::Boolean(_) => text.to_lowercase(),
         Value::Array(_) if !text.starts_with('[') => format!("[{text}]"),
         _ => text.into(),
     };
@@ -54,12 +59,12 @@ pub(super) fn parse_like(text: &str, present: &Value) -> Value {
 fn conform(key: &str, given: &Value, present: &Value) -> Option<Value> {
     match (given, present) {
         (Value::String(path), Value::String(_)) if super::load::PATH_KEYS.contains(&key) => {
-            (!path.is_empty()).then(|| given.clone())
+            (!path.is_empty() || key == "data.subjects").then(|| given.clone())
         }
         (Value::String(word), Value::String(_)) => Some(word.trim().to_lowercase().into()),
-        (Value::Integer(0..), Value::Integer(_)) | (Value::Float(_), Value::Float(_)) => {
-            Some(given.clone())
-        }
+        (Value::Integer(0..), Value::Integer(_))
+        | (Value::Float(_), Value::Float(_))
+        | (Value::Boolean(_), Value::Boolean(_)) => Some(given.clone()),
         (&Value::Integer(whole), Value::Float(_)) => Some(Value::Float(whole as f64)),
         (&Value::Float(number), Value::Integer(_)) => (number.fract() == 0.0
             && (0.0..9e15).contains(&number))
@@ -83,7 +88,9 @@ fn kind_of(value: &Value) -> &'static str {
         Value::Array(items) if items.first().is_some_and(Value::is_integer) => {
             "a list of whole numbers"
         }
+        Value::Array(items) if items.first().is_some_and(Value::is_str) => "a list of names",
         Value::Array(_) => "a list of numbers",
+        Value::Boolean(_) => "true or false",
         _ => "text",
     }
 }

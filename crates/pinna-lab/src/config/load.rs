@@ -7,10 +7,12 @@ use toml::{Table, Value};
 use super::{BUILT_IN_HRTF, BUILT_IN_SOURCE, Config, FORMAT, Settings, keys};
 use crate::LabError;
 
-pub(super) const PATH_KEYS: [&str; 2] = ["data.hrtf", "data.source"];
-const BUILT_IN: [(&str, &str); 4] = [
+pub(super) const PATH_KEYS: [&str; 3] = ["data.hrtf", "data.source", "data.subjects"];
+const BUILT_IN: [(&str, &str); 6] = [
     ("smoke", include_str!("../../../../configs/smoke.toml")),
     ("quickstart", include_str!("../../../../configs/quickstart.toml")),
+    ("filter", include_str!("../../../../configs/filter.toml")),
+    ("subjects", include_str!("../../../../configs/subjects.toml")),
     ("polar-full-20", include_str!("../../../../configs/polar-full-20.toml")),
     ("polar-full-4", include_str!("../../../../configs/polar-full-4.toml")),
 ];

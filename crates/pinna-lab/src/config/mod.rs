@@ -10,7 +10,8 @@ use std::path::PathBuf;
 
 use pinna_dsp::SampleRate;
 use pinna_learn::{
-    Architecture, InvalidSetting, NetworkConfig, RepresentationConfig, TrainingConfig,
+    Architecture, DenseConfig, InvalidSetting, ModelKind, NetworkConfig, RepresentationConfig,
+    Stage, TrainingConfig,
 };
 use serde::{Deserialize, Serialize};
 
@@ -38,10 +39,13 @@ pub struct Config {
 pub(crate) struct Settings {
     format: u32,
     pub seed: u64,
+    pub models: Vec<ModelKind>,
     pub data: DataConfig,
     pub representation: RepresentationConfig,
     pub model: NetworkConfig,
     pub training: TrainingConfig,
+    pub filter: DenseConfig,
+    pub subject: DenseConfig,
     pub evaluation: EvaluationConfig,
 }
 
@@ -55,6 +59,8 @@ pub(crate) struct EvaluationConfig {
 pub(crate) struct DataConfig {
     pub hrtf: PathBuf,
     pub source: PathBuf,
+    /// Empty for none.
+    pub subjects: PathBuf,
     pub source_start_s: f64,
     pub sample_rate: u32,
     pub snr_db: Vec<f64>,
@@ -78,9 +84,16 @@ impl Default for Settings {
         Self {
             format: FORMAT,
             seed: 1,
+            models: vec![
+                ModelKind::Mono,
+                ModelKind::Parallel,
+                ModelKind::Stereo,
+                ModelKind::Filter,
+            ],
             data: DataConfig {
                 hrtf: BUILT_IN_HRTF.into(),
                 source: BUILT_IN_SOURCE.into(),
+                subjects: PathBuf::new(),
                 source_start_s: 0.0,
                 sample_rate: 48_000,
                 snr_db: vec![49.0, 52.0, 55.0],
@@ -91,22 +104,57 @@ impl Default for Settings {
             representation: RepresentationConfig::default(),
             model: NetworkConfig::default(),
             training: TrainingConfig::default(),
+            filter: DenseConfig::FILTER,
+            subject: DenseConfig::SUBJECT,
             evaluation: EvaluationConfig { perceptual_directions: 48 },
         }
     }
 }
 
 impl Config {
-    fn new(name: String, origin: String, settings: Settings) -> Result<Self, LabError> {
+    fn new(name: String, origin: String, mut settings: Settings) -> Result<Self, LabError> {
+        settings.models.sort();
+        settings.models.dedup();
         let check = || -> Result<_, InvalidSetting> {
             let rate = settings.data.check()?;
             settings.training.check()?;
+            settings.filter.check("filter")?;
+            settings.subject.check("subject")?;
+            settings.check_models()?;
             let architecture = Architecture::new(&settings.model, &settings.representation)?;
             architecture.check_batch(settings.training.batch)?;
             Ok((architecture, rate))
         };
         let (architecture, rate) = check().map_err(|problem| LabError::config(&origin, problem))?;
         Ok(Self { name, origin, settings, architecture, rate })
+    }
+
+    /// Whether it learns from many people's sets, and not from clips of one.
+    pub(crate) fn is_of_subjects(&self) -> bool {
+        self.settings.models == [ModelKind::Subject]
+    }
+
+    /// The place among its models of the one that the report leads with: `stereo`, or else the last.
+    pub(crate) fn featured_model(&self) -> usize {
+        let models = &self.settings.models;
+        models.iter().position(|&model| model == ModelKind::Stereo).unwrap_or(models.len() - 1)
+    }
+
+    /// In order: those of its models, and those that they start from.
+    pub(crate) fn stages(&self) -> Vec<Stage> {
+        let Settings { models, filter, subject, .. } = &self.settings;
+        let is_used = |stage: &Stage| models.iter().any(|model| model.stages().contains(stage));
+        let mut stages = Stage::CONVOLUTIONAL
+            [..Stage::CONVOLUTIONAL.iter().rposition(is_used).map_or(0, |last| last + 1)]
+            .to_vec();
+        for (both, config) in [
+            ([Stage::Filter, Stage::FilterRefit], filter),
+            ([Stage::Subject, Stage::SubjectRefit], subject),
+        ] {
+            stages
+                .extend(both[..1 + usize::from(config.refit)].iter().filter(|_| is_used(&both[0])));
+        }
+        stages
     }
 
     /// The built-in config's name, or the file's without its ending.
@@ -138,6 +186,25 @@ impl DataConfig {
 }
 
 impl Settings {
+    fn check_models(&self) -> Result<(), InvalidSetting> {
+        let (key, problem) = match (&self.models[..], self.data.subjects.as_os_str().is_empty()) {
+            ([], _) => ("models", "is empty; name at least one, such as `stereo`"),
+            ([ModelKind::Subject], true) => (
+                "data.subjects",
+                "is not set; give a folder of SOFA files, as in --set data.subjects=people",
+            ),
+            ([_, .., ModelKind::Subject], _) => (
+                "models",
+                "has `subject`, which learns from other data than the rest; give it a run of its own",
+            ),
+            ([ModelKind::Subject], false) | (_, true) => return Ok(()),
+            (_, false) => {
+                ("data.subjects", "is for the `subject` model alone; use the `subjects` config")
+            }
+        };
+        Err(InvalidSetting::new(key, problem))
+    }
+
     fn table(&self) -> toml::Table {
         toml::Table::try_from(self).expect("settings come from TOML, with paths made of text")
     }
@@ -145,7 +212,8 @@ impl Settings {
     /// Describes each key that would give another result than `other`.
     /// Inputs are left out, as they are compared by content.
     pub fn differences(&self, other: &Self) -> Vec<String> {
-        const HARMLESS: [&str; 3] = ["data.hrtf", "data.source", "training.checkpoint_seconds"];
+        const HARMLESS: [&str; 4] =
+            ["data.hrtf", "data.source", "data.subjects", "training.checkpoint_seconds"];
         let pairs = keys::flatten(self.table()).into_iter().zip(keys::flatten(other.table()));
         let differing =
             pairs.filter(|(ours, theirs)| ours != theirs && !HARMLESS.contains(&&*ours.0));

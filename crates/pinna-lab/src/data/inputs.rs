@@ -27,6 +27,10 @@ impl Input {
         Ok(Self { path: path.into(), is_built_in, sha256 })
     }
 
+    pub fn file(path: &Path) -> Result<Self, FileError> {
+        Ok(Self { path: path.into(), is_built_in: false, sha256: sha256(&Self::read(path)?) })
+    }
+
     pub fn hrtf(path: &Path) -> Result<Self, FileError> {
         Self::new(path, (BUILT_IN_HRTF, SofaFile::kemar_bytes()))
     }
@@ -40,42 +44,41 @@ fn sha256(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
 }
 
+/// What a run is made from.
+#[derive(Default)]
 pub(crate) struct Inputs {
-    pub hrtf: Input,
-    pub source: Input,
-    pub dataset: Dataset,
+    pub hrtf: Option<Input>,
+    pub source: Option<Input>,
+    /// The files that are used from `data.subjects`.
+    pub subjects: Vec<Input>,
     /// What was changed on the way in.
     pub notes: Vec<String>,
     /// What may spoil the result.
     pub warnings: Vec<String>,
 }
 
-impl Inputs {
-    pub fn load(config: &Config) -> Result<Self, LabError> {
-        let data = &config.settings.data;
-        let (mut notes, mut warnings) = (Vec::new(), Vec::new());
-        let whole = read_set(&data.hrtf)?;
-        let usable = usable_directions(&whole, config, &mut notes)?;
-        warnings.extend(mirror_warning(&whole));
-        let split = Split::draw(&whole, &usable, config)?;
-        let set = split.select(&whole, config).expect("the split was drawn from this set");
-        if whole.rate() != config.rate {
-            notes.push(format!(
-                "The responses were resampled from {} to {}.",
-                whole.rate(),
-                config.rate
-            ));
-        }
-        let dry = source::prepare(config, set.length(), &mut notes)?;
-        let drop: Vec<u8> = dry.samples.iter().flat_map(|x| x.to_le_bytes()).collect();
-        Ok(Self {
-            hrtf: Input::hrtf(&data.hrtf)?,
-            source: Input::new(&data.source, (BUILT_IN_SOURCE, &drop))?,
-            dataset: Dataset::new(config, set, split, dry),
-            notes,
-            warnings,
-        })
+pub(crate) fn load_clips(config: &Config) -> Result<(Inputs, Dataset), LabError> {
+    let data = &config.settings.data;
+    let (mut notes, mut warnings) = (Vec::new(), Vec::new());
+    let whole = read_set(&data.hrtf)?;
+    let usable = usable_directions(&whole, config, &mut notes)?;
+    warnings.extend(mirror_warning(&whole));
+    let split = Split::draw(&whole, &usable, config)?;
+    let set = split.select(&whole).expect("the split was drawn from this set");
+    if whole.rate() != config.rate {
+        notes.push(format!(
+            "The responses were resampled from {} to {}.",
+            whole.rate(),
+            config.rate
+        ));
     }
+    let dry = source::prepare(config, set.resampled(config.rate).length(), &mut notes)?;
+    let drop: Vec<u8> = dry.samples.iter().flat_map(|x| x.to_le_bytes()).collect();
+    let (hrtf, source) =
+        (Input::hrtf(&data.hrtf)?, Input::new(&data.source, (BUILT_IN_SOURCE, &drop))?);
+    let inputs =
+        Inputs { hrtf: Some(hrtf), source: Some(source), notes, warnings, ..Inputs::default() };
+    Ok((inputs, Dataset::new(config, set, split, dry)))
 }
 
 /// A SOFA file or the built-in set.

@@ -11,7 +11,7 @@ use pinna_dsp::Sound;
 use pinna_hrtf::HrirSet;
 use pinna_render::Clips;
 
-pub(crate) use inputs::{Input, Inputs, read_set};
+pub(crate) use inputs::{Input, Inputs, load_clips, read_set};
 pub(crate) use planes::Planes;
 pub(crate) use source::read_mono;
 pub(crate) use split::Split;
@@ -22,24 +22,30 @@ use crate::Config;
 pub(crate) struct Dataset {
     clips: Clips,
     pub split: Split,
+    /// The same directions at the rate that they were measured at.
+    pub measured: HrirSet,
 }
 
 impl Dataset {
     /// `set` holds the split's directions in the split's order.
     pub fn new(config: &Config, set: HrirSet, split: Split, dry: Sound) -> Self {
         let settings = &config.settings;
-        let clips = Clips::new(set, dry, &settings.data.snr_db, settings.seed);
-        Self { clips: clips.with_frames(settings.representation.clip_samples()), split }
+        let clips = Clips::new(set.clone(), dry, &settings.data.snr_db, settings.seed);
+        Self {
+            clips: clips.with_frames(settings.representation.clip_samples()),
+            split,
+            measured: set,
+        }
     }
 
     pub fn training_directions(&self) -> usize {
         self.split.train.len()
     }
 
-    /// The training directions alone.
-    pub fn training_set(&self) -> HrirSet {
-        let numbers: Vec<usize> = (0..self.training_directions()).collect();
-        self.set().subset(&numbers).expect("a split has training directions")
+    /// The training directions alone of `set`, which is the clips' or the measured one.
+    pub fn training_part(&self, set: &HrirSet) -> HrirSet {
+        set.subset(&(0..self.training_directions()).collect::<Vec<_>>())
+            .expect("a split has training directions")
     }
 
     pub fn worst_snr_db(&self) -> Option<f64> {

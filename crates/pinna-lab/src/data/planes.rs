@@ -8,6 +8,7 @@ use pinna_learn::{Representation, TrainingData};
 use rayon::prelude::*;
 
 use super::Dataset;
+use crate::run::Example;
 
 /// Clips past this are made again at each use, which costs time but changes no value.
 const BUDGET_BYTES: usize = 1536 << 20;
@@ -33,6 +34,12 @@ impl<'a> Planes<'a> {
         (0..self.kept.len().min(self.clips()))
             .into_par_iter()
             .for_each(|clip| drop(self.planes(clip)));
+    }
+
+    pub fn example(&self, clip: usize) -> Example {
+        let response =
+            &self.dataset.measured.measurements()[clip / self.dataset.versions()].response;
+        Example { planes: self.planes(clip), response: Some(response.clone()) }
     }
 
     /// The average training clip's.

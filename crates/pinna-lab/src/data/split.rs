@@ -57,13 +57,11 @@ impl Split {
         }
     }
 
-    /// The training directions of `set`, then the held-out ones, at the run's rate.
+    /// The training directions of `set`, then the held-out ones.
     /// `None` if the split does not belong to the set.
-    pub fn select(&self, set: &HrirSet, config: &Config) -> Option<HrirSet> {
+    pub fn select(&self, set: &HrirSet) -> Option<HrirSet> {
         let is_whole = !self.train.is_empty() && !self.held_out.is_empty();
-        let chosen =
-            set.subset(&[&self.train[..], &self.held_out].concat()).filter(|_| is_whole)?;
-        Some(chosen.resampled(config.rate))
+        set.subset(&[&self.train[..], &self.held_out].concat()).filter(|_| is_whole)
     }
 }
 

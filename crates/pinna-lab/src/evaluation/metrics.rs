@@ -51,7 +51,7 @@ pub struct Metrics {
     models: Means,
     baselines: Means,
     /// By name and split: the clips behind the perceptual means.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     perceptual: BTreeMap<String, BTreeMap<String, Sample>>,
     /// The reason for each `null`, and anything else that limits what the figures mean.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -97,12 +97,10 @@ impl Metrics {
                 .count();
             let sample = Sample { clips: judged.len(), of: group.len(), peaq_flagged };
             metrics.perceptual.entry(name.into()).or_default().insert(part.into(), sample);
-            let table = if matches!(maker, Maker::Model(_)) {
-                &mut metrics.models
-            } else {
-                &mut metrics.baselines
-            };
-            table.entry(maker.name().into()).or_default().insert(part.into(), means);
+            let is_baseline = matches!(maker, Maker::Baseline(_));
+            means
+                .into_iter()
+                .for_each(|(metric, mean)| metrics.insert((name, is_baseline), part, metric, mean));
         }
         if config.settings.representation.phase == Phase::Original {
             metrics.notes.push(
@@ -133,14 +131,33 @@ impl Metrics {
     }
 
     /// Models, then baselines, each with whether it is a baseline.
-    pub(crate) fn names() -> impl Iterator<Item = (&'static str, bool)> {
-        let models = ModelKind::ALL.iter().map(|model| (model.name(), false));
-        models.chain(Baseline::ALL.map(|baseline| (baseline.name(), true)))
+    pub(crate) fn names(&self) -> impl Iterator<Item = (&'static str, bool)> {
+        let models = ModelKind::ALL
+            .iter()
+            .map(|model| model.name())
+            .filter(|&name| self.models.contains_key(name));
+        models
+            .map(|name| (name, false))
+            .chain(Baseline::ALL.map(|baseline| (baseline.name(), true)))
+    }
+
+    pub(crate) fn insert(
+        &mut self,
+        (name, is_baseline): (&str, bool),
+        split: &str,
+        metric: String,
+        mean: Option<f64>,
+    ) {
+        let table = if is_baseline { &mut self.baselines } else { &mut self.models };
+        table.entry(name.into()).or_default().entry(split.into()).or_default().insert(metric, mean);
     }
 }
 
 impl fmt::Display for Metrics {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if self.models.contains_key(ModelKind::Subject.name()) {
+            return out.write_str(&crate::subjects::as_text(self));
+        }
         let measures = &[&Measure::SPATIAL[..4], &Measure::PERCEPTUAL[..2]].concat();
         let parts = [
             Part::Train,
@@ -153,7 +170,7 @@ impl fmt::Display for Metrics {
         for split in parts.map(Part::name).into_iter().filter(is_scored) {
             write!(out, "{split:<26}")?;
             measures.iter().try_for_each(|measure| write!(out, "  {}", measure.heading()))?;
-            for (name, is_baseline) in Self::names() {
+            for (name, is_baseline) in self.names() {
                 let label = format!("{name}{}", if is_baseline { " (baseline)" } else { "" });
                 write!(out, "\n  {label:<24}")?;
                 for measure in measures {
@@ -164,7 +181,8 @@ impl fmt::Display for Metrics {
             }
             writeln!(out)?;
         }
-        let Sample { clips, of, .. } = self.sample(ModelKind::Stereo.name(), Part::Train);
+        let Sample { clips, of, .. } =
+            self.sample(self.names().next().map_or("", |(name, _)| name), Part::Train);
         if clips < of {
             writeln!(
                 out,

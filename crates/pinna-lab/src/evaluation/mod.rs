@@ -4,6 +4,7 @@ mod baselines;
 mod export;
 mod measure;
 mod metrics;
+mod path_distance;
 mod perceptual;
 mod scorer;
 mod scores;
@@ -11,17 +12,20 @@ mod tables;
 
 use std::path::Path;
 
+use pinna_learn::{LatentMap, Stage};
+
 pub(crate) use baselines::{Baseline, Baselines};
 pub use export::Export;
 pub(crate) use measure::Measure;
 pub use metrics::Metrics;
 pub(crate) use metrics::Part;
+pub use path_distance::{PathDistance, path_distances};
 pub(crate) use tables::{ClipScores, read_latents};
 
 use crate::data::Planes;
-use crate::run::StoredRun;
 use crate::run::directory::{CLIPS, LATENTS, METRICS, RunDirectory};
-use crate::{LabError, Progress};
+use crate::run::{Example, StoredRun, open_finished};
+use crate::{Config, LabError, Progress};
 use export::Exporter;
 use scorer::Scorer;
 
@@ -31,6 +35,14 @@ pub fn evaluate(
     export: Option<&Export>,
     progress: &dyn Progress,
 ) -> Result<Metrics, LabError> {
+    if let (directory, _, config) = open_finished(run)?
+        && config.is_of_subjects()
+    {
+        return match export {
+            Some(_) => Err(directory.error("a run of subjects is scored on responses, so it has no audio; leave out --export-audio")),
+            None => crate::Subjects::open(run)?.score_again(progress),
+        };
+    }
     let run = StoredRun::open(run)?;
     let exporter = export.map(|export| Exporter::new(export, &run)).transpose()?;
     let dataset = run.dataset()?;
@@ -51,7 +63,21 @@ pub(crate) fn score_and_store(
     let evaluation = Scorer::new(run, planes, None, progress)?.score()?;
     let directory = &run.directory;
     for space in &evaluation.spaces {
-        space.map.write(&directory.latent_map(space.model))?;
+        space.map.write(&directory.latent_map(space.model.name()))?;
+    }
+    if let Some(refit) = run.refit()? {
+        let all = planes.dataset.measured.measurements();
+        let latents: Vec<_> = all
+            .iter()
+            .map(|m| {
+                refit.encode(&Example { planes: Vec::new(), response: Some(m.response.clone()) })
+            })
+            .collect();
+        let known: Vec<_> =
+            all.iter().zip(&latents).map(|(m, latent)| (m.direction, vec![&latent[..]])).collect();
+        LatentMap::fit(&known)
+            .expect("every direction has a vector")
+            .write(&directory.latent_map(Stage::FilterRefit.name()))?;
     }
     directory.write(CLIPS, tables::clips_csv(&evaluation.clips, planes.dataset))?;
     directory
@@ -60,7 +86,7 @@ pub(crate) fn score_and_store(
 }
 
 /// Whether all that [`score_and_store`] writes is there.
-pub(crate) fn is_stored(directory: &RunDirectory) -> bool {
-    let maps = pinna_learn::ModelKind::ALL.iter().map(|&model| directory.latent_map(model));
+pub(crate) fn is_stored(directory: &RunDirectory, config: &Config) -> bool {
+    let maps = config.settings.models.iter().map(|model| directory.latent_map(model.name()));
     maps.chain([CLIPS, LATENTS, METRICS].map(|name| directory.path(name))).all(|path| path.exists())
 }

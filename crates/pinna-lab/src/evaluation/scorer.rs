@@ -2,15 +2,15 @@
 
 use pinna_dsp::Binaural;
 use pinna_hrtf::Direction;
-use pinna_learn::{LatentMap, Model, ModelKind, TrainingData};
+use pinna_learn::{LatentMap, ModelKind, TrainingData};
 use rayon::prelude::*;
 
 use super::export::Exporter;
 use super::perceptual::{Perceived, judged_directions};
 use super::scores::{Cues, Estimate, Maker, ScoredClip};
-use super::{Baseline, Baselines, Metrics, Part};
+use super::{Baseline, Baselines, Part};
 use crate::data::{Dataset, Planes};
-use crate::run::StoredRun;
+use crate::run::{StoredRun, Trained};
 use crate::{LabError, Progress};
 
 pub(super) struct Evaluation {
@@ -31,7 +31,7 @@ pub(super) struct Scorer<'a> {
     run: &'a StoredRun,
     planes: &'a Planes<'a>,
     dataset: &'a Dataset,
-    models: Vec<Model>,
+    models: Vec<Trained<'a>>,
     baselines: Baselines<'a>,
     /// For each direction, whether it gets the perceptual scores.
     judged: Vec<bool>,
@@ -80,8 +80,9 @@ impl<'a> Scorer<'a> {
             clips.extend(scored.into_iter().chain(generated.collect::<Result<Vec<_>, _>>()?));
             spaces.push(space);
         }
-        // A baseline has no latent space, so the last model listens to it.
-        let (listener, space) = (&self.models[self.models.len() - 1], &spaces[spaces.len() - 1]);
+        // A baseline has no latent space, so one model listens to it.
+        let featured = self.run.config.featured_model();
+        let (listener, space) = (&self.models[featured], &spaces[featured]);
         let baselines = directions()
             .map(|direction| self.baselines(listener, space, direction, &references[direction]));
         clips.extend(baselines.collect::<Result<Vec<_>, _>>()?.concat());
@@ -89,8 +90,7 @@ impl<'a> Scorer<'a> {
 
         let parts = Part::all(&self.run.config);
         clips.sort_by_key(|ScoredClip { estimate, .. }| {
-            let maker = Metrics::names().position(|(name, _)| name == estimate.maker.name());
-            (maker, parts.iter().position(|&part| part == estimate.part))
+            (estimate.maker, parts.iter().position(|&part| part == estimate.part))
         });
         Ok(Evaluation { clips, spaces })
     }
@@ -98,15 +98,15 @@ impl<'a> Scorer<'a> {
     /// Each of a direction's clips through the model, with its latent vector.
     fn rebuild(
         &self,
-        model: &Model,
+        model: &Trained,
         direction: usize,
         reference: &Cues,
     ) -> Result<Vec<(ScoredClip, Vec<f32>)>, LabError> {
         let versions = self.dataset.versions();
         let rebuild = |clip: usize| {
-            let planes = self.planes.planes(clip);
-            let latent = model.encode(&planes);
-            let sound = self.run.representation.audio(&model.decode(&latent), Some(&planes));
+            let example = self.planes.example(clip);
+            let latent = model.encode(&example);
+            let sound = model.clip(&latent, Some(&example));
             let (maker, part) = (Maker::Model(model.kind()), self.part_of(direction));
             let estimate = Estimate { maker, part, direction, clip: Some(clip) };
             Ok((self.measure(estimate, reference, &sound)?, latent))
@@ -118,13 +118,13 @@ impl<'a> Scorer<'a> {
 
     fn generate(
         &self,
-        model: &Model,
+        model: &Trained,
         space: &LatentSpace,
         direction: usize,
         reference: &Cues,
     ) -> Result<ScoredClip, LabError> {
         let latent = space.map.latent(self.dataset.direction(direction));
-        let sound = self.run.representation.audio(&model.decode(&latent), None);
+        let sound = model.clip(&latent, None);
         let estimate = Estimate {
             maker: Maker::Model(model.kind()),
             part: Part::Generated,
@@ -138,7 +138,7 @@ impl<'a> Scorer<'a> {
 
     fn baselines(
         &self,
-        listener: &Model,
+        listener: &Trained,
         space: &LatentSpace,
         direction: usize,
         reference: &Cues,
@@ -150,13 +150,12 @@ impl<'a> Scorer<'a> {
             let estimate =
                 Estimate { maker: Maker::Baseline(baseline), part, direction, clip: None };
             let mut scored = self.measure(estimate, reference, &sound)?;
-            let heard =
-                self.dataset.with_noise_of(direction * self.dataset.versions(), sound.clone());
-            self.locate(
-                &mut scored,
-                &listener.encode(&self.run.representation.planes(heard)),
-                space,
+            let heard = self.baselines.example(
+                baseline,
+                self.dataset.direction(direction),
+                direction * self.dataset.versions(),
             );
+            self.locate(&mut scored, &listener.encode(&heard), space);
             clips.push(scored.clone());
             // A baseline only ever knows the direction, so its clips are the generated ones too.
             if part != Part::Train {

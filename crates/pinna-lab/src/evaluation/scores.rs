@@ -25,7 +25,7 @@ impl Cues {
 }
 
 /// What made an estimate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Maker {
     Model(ModelKind),
     Baseline(Baseline),

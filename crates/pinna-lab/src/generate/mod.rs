@@ -6,14 +6,14 @@ mod synthesis;
 use std::path::{Path, PathBuf};
 
 use pinna_dsp::{Sound, WavFormat, encode_wav};
-use pinna_learn::{ModelKind, RepresentationKind};
+
 use pinna_render::Trajectory;
 
 pub(crate) use latent_path::LatentPath;
 pub(crate) use synthesis::Synthesiser;
 
 use crate::data::read_mono;
-use crate::run::StoredRun;
+use crate::run::{StoredRun, Trained};
 use crate::{LabError, Progress};
 
 /// Samples per ear: 93 minutes at 48 kHz, and 2 GiB as a file.
@@ -83,22 +83,24 @@ pub fn generate(
 ) -> Result<Generated, LabError> {
     let run = StoredRun::open(run)?;
     check_output(&run, request, output)?;
-    let kind = ModelKind::ALL.iter().find(|kind| kind.name().eq_ignore_ascii_case(&request.model));
-    let model = run.model(*kind.ok_or_else(|| {
-        let known: Vec<_> = ModelKind::ALL.iter().map(|kind| kind.name()).collect();
+    let models = &run.config.settings.models;
+    let kind = models.iter().find(|kind| kind.name().eq_ignore_ascii_case(&request.model));
+    let (model, map) = run.model_for_use(*kind.ok_or_else(|| {
+        let known: Vec<_> = models.iter().map(|kind| kind.name()).collect();
         run.directory.error(format!(
             "this run has no model `{}`; choose from {}",
             request.model,
             known.join(", ")
         ))
     })?)?;
-    let map = run.latent_map(&model)?;
     let path = LatentPath::new(&request.place, &map, model.dimensions(), run.split()?.distance_m)?;
-    let input =
-        request.input.as_deref().map(|input| read_input(&run, input, progress)).transpose()?;
+    let input = request
+        .input
+        .as_deref()
+        .map(|input| read_input(&run, &model, input, progress))
+        .transpose()?;
 
-    let synthesiser =
-        Synthesiser { representation: &run.representation, model: &model, radius: map.radius() };
+    let synthesiser = Synthesiser { model: &model, radius: map.radius() };
     let (rate, period) = input
         .as_ref()
         .map_or((run.config.rate, synthesiser.period()), |s| (s.rate, s.samples.len()));
@@ -148,8 +150,13 @@ fn check_output(run: &StoredRun, request: &Generation, output: &Path) -> Result<
     Ok(pinna_files::check_output(output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?)
 }
 
-fn read_input(run: &StoredRun, path: &Path, progress: &dyn Progress) -> Result<Sound, LabError> {
-    if run.representation.config().kind == RepresentationKind::Polar {
+fn read_input(
+    run: &StoredRun,
+    model: &Trained,
+    path: &Path,
+    progress: &dyn Progress,
+) -> Result<Sound, LabError> {
+    if !model.decodes_filters() {
         return Err(run.directory.error(
             "a model of `polar` planes decodes its own sound, not a filter, so it cannot place \
              another; leave out --input, or train with `representation.kind` set to `relative`",

@@ -2,12 +2,13 @@
 
 use pinna_dsp::{Binaural, Ears, SampleRate, Sound, fade};
 use pinna_hrtf::Hrir;
-use pinna_learn::{DecodedFilter, Model, Representation, RepresentationKind};
-use pinna_render::{OverlapAdd, Window};
+use pinna_learn::{DecodedFilter, ModelKind};
+use pinna_render::{OverlapAdd, StreamingRenderer, Window};
 use rayon::prelude::*;
 
 use super::LatentPath;
 use crate::Progress;
+use crate::run::Trained;
 
 /// Half a cross-fade: 256 samples at 48 kHz.
 const HOP_S: f64 = 0.005_333;
@@ -19,8 +20,7 @@ const DECODING_STEP: f32 = 0.04;
 const JOIN_FADE_S: f64 = 0.002;
 
 pub(crate) struct Synthesiser<'a> {
-    pub representation: &'a Representation,
-    pub model: &'a Model,
+    pub model: &'a Trained<'a>,
     /// Of the latent space.
     pub radius: f32,
 }
@@ -28,7 +28,7 @@ pub(crate) struct Synthesiser<'a> {
 impl Synthesiser<'_> {
     /// Samples from one playing of the run's own sound to the next.
     pub fn period(&self) -> usize {
-        self.representation.config().clip_samples()
+        self.model.representation.config().clip_samples()
     }
 
     /// The first playing is at the path's start and the last at its end.
@@ -38,10 +38,10 @@ impl Synthesiser<'_> {
         repeats: usize,
         progress: &dyn Progress,
     ) -> Binaural {
-        let Sound { samples, rate } = self.representation.dry().clone();
+        let Sound { samples, rate } = self.model.representation.dry().clone();
         let (period, last_start) = (self.period(), (repeats - 1) * self.period());
         let duration_s = rate.seconds(if repeats > 1 { last_start } else { samples.len() });
-        if self.representation.config().kind == RepresentationKind::Polar {
+        if !self.model.decodes_filters() {
             return self.join_decoded_clips(path, repeats, duration_s, progress);
         }
         let mut train = vec![0.0; last_start + samples.len()];
@@ -65,7 +65,9 @@ impl Synthesiser<'_> {
         if path.is_still() {
             return self.filter(&path.latent(0.0, duration_s)).response(rate).apply(&sound.samples);
         }
-        let renderer = OverlapAdd::new(Window::Hann, 2 * rate.samples(HOP_S), 0.5);
+
+        let (hop, is_streamed) = (rate.samples(HOP_S), self.model.kind() == ModelKind::Filter);
+        let renderer = OverlapAdd::new(Window::Hann, 2 * hop, 0.5);
         let centres_s = renderer.centres_s(&sound);
         progress.begin("generating", 0, centres_s.len().div_ceil(WINDOWS_PER_BATCH));
         let responses = centres_s.chunks(WINDOWS_PER_BATCH).flat_map(|times_s| {
@@ -74,7 +76,11 @@ impl Synthesiser<'_> {
             progress.advance(None);
             self.responses(&latents, rate)
         });
-        let audio = renderer.render(&sound, responses);
+        let audio = if is_streamed {
+            stream(sound, hop, responses)
+        } else {
+            renderer.render(&sound, responses)
+        };
         progress.end();
         audio
     }
@@ -105,9 +111,7 @@ impl Synthesiser<'_> {
     }
 
     fn filter(&self, latent: &[f32]) -> DecodedFilter {
-        self.representation
-            .filter(&self.model.decode(latent))
-            .expect("callers rule out `polar` planes")
+        self.model.filter(latent).expect("callers rule out `polar` planes")
     }
 
     fn join_decoded_clips(
@@ -117,14 +121,12 @@ impl Synthesiser<'_> {
         duration_s: f64,
         progress: &dyn Progress,
     ) -> Binaural {
-        let (rate, period) = (self.representation.dry().rate, self.period());
+        let (rate, period) = (self.model.representation.dry().rate, self.period());
         let join = rate.samples(JOIN_FADE_S);
         let mut ears = Ears::<Vec<f32>>::default();
         progress.begin("generating", 0, repeats);
         for time_s in (0..repeats).map(|repeat| rate.seconds(repeat * period)) {
-            let clip = self
-                .representation
-                .audio(&self.model.decode(&path.latent(time_s, duration_s)), None);
+            let clip = self.model.clip(&path.latent(time_s, duration_s), None);
             let gain = path.gain(time_s, duration_s);
             for (joined, mut ear) in ears.as_mut().zip(clip.ears) {
                 fade(&mut ear, join, join);
@@ -135,4 +137,26 @@ impl Synthesiser<'_> {
         progress.end();
         Binaural { ears, rate }
     }
+}
+
+/// `responses` belong to the start of each `block`, and there is at least one.
+fn stream(
+    Sound { mut samples, rate }: Sound,
+    block: usize,
+    mut responses: impl Iterator<Item = Hrir>,
+) -> Binaural {
+    let first = responses.next().expect("every sound has a first window");
+    let mut renderer = StreamingRenderer::with_response(&first, block)
+        .expect("a decoded filter is bounded, and not silent");
+    samples.resize(samples.len() + first.length() - 1, 0.0);
+    let mut ears = Ears::new(samples.clone(), samples.clone());
+    for (index, input) in samples.chunks(block).enumerate() {
+        renderer.process(input, ears.as_mut().map(|ear| &mut ear[index * block..]));
+        // The next block fades towards the response at its end.
+        responses
+            .nth(usize::from(index == 0))
+            .iter()
+            .for_each(|response| renderer.set_response(response));
+    }
+    Binaural { ears, rate }
 }

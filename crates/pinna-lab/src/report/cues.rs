@@ -17,7 +17,7 @@ pub(super) fn section(context: &Context) -> Result<Vec<Block>, LabError> {
     };
     let mut series = Vec::new();
     for (number, (model, map)) in context.models.iter().enumerate() {
-        let generated = |at| context.run.representation.audio(&model.decode(&map.latent(at)), None);
+        let generated = |at| model.clip(&map.latent(at), None);
         let points: Vec<_> = circle.par_iter().map(|&at| measure(at, generated(at))).collect();
         series.push((model.kind().name(), Stroke::Colour(number), points));
     }

@@ -2,7 +2,8 @@
 
 use pinna_dsp::{Binaural, Ears, WavFormat, encode_wav};
 use pinna_hrtf::Direction;
-use pinna_learn::TrainingData;
+
+use pinna_learn::ModelKind;
 use pinna_render::{Trajectory, Way};
 use pinna_report::{Block, Player};
 
@@ -46,10 +47,9 @@ fn place(context: &Context, number: usize) -> String {
 
 /// The reference, then each model's rebuilding of it.
 fn rebuilt(context: &Context, number: usize) -> Vec<Take> {
-    let planes = context.planes.planes(number * context.dataset.versions());
+    let example = context.planes.example(number * context.dataset.versions());
     let models = context.models.iter().map(|(model, _)| {
-        let sound =
-            context.run.representation.audio(&model.decode(&model.encode(&planes)), Some(&planes));
+        let sound = model.clip(&model.encode(&example), Some(&example));
         Take { label: format!("{}, rebuilt", model.kind()), stem: model.kind().to_string(), sound }
     });
     let reference = Take {
@@ -92,31 +92,40 @@ pub(super) fn spectra(context: &Context) -> Result<Vec<Block>, LabError> {
 }
 
 pub(super) fn players(context: &Context) -> Result<Vec<Block>, LabError> {
-    let (dataset, representation) = (context.dataset, &context.run.representation);
-    let (model, map) = context.featured();
-    let kind = model.kind();
-    let trajectory = Trajectory::sweep(Direction::FRONT, Direction::FRONT, Way::Long);
-    let path = LatentPath::Directions { trajectory, map, set_distance_m: dataset.split.distance_m };
-    let sound = Synthesiser { representation, model, radius: map.radius() }.repeat_own_sound(
-        &path,
-        ORBIT_REPEATS,
-        &Quiet,
-    );
-    let orbit = Take { label: format!("{kind}, generated"), stem: kind.to_string(), sound };
+    let dataset = context.dataset;
+    let shown = || {
+        context.models.iter().filter(|(model, _)| {
+            [context.featured().0.kind(), ModelKind::Filter].contains(&model.kind())
+        })
+    };
+    let orbits = shown().map(|(model, map)| {
+        let trajectory = Trajectory::sweep(Direction::FRONT, Direction::FRONT, Way::Long);
+        let path =
+            LatentPath::Directions { trajectory, map, set_distance_m: dataset.split.distance_m };
+        let sound = Synthesiser { model, radius: map.radius() }.repeat_own_sound(
+            &path,
+            ORBIT_REPEATS,
+            &Quiet,
+        );
+        Take {
+            label: format!("{}, generated", model.kind()),
+            stem: model.kind().to_string(),
+            sound,
+        }
+    });
     let mut groups = vec![(
         "Once round the head through latent space, by the left".into(),
         "orbit".into(),
-        vec![orbit],
+        orbits.collect(),
     )];
 
     for number in chosen(context) {
         let (direction, mut takes) = (dataset.direction(number), rebuilt(context, number));
-        let sound = representation.audio(&model.decode(&map.latent(direction)), None);
-        takes.push(Take {
-            label: format!("{kind}, generated"),
-            stem: format!("{kind}-generated"),
-            sound,
-        });
+        takes.extend(shown().map(|(model, map)| Take {
+            label: format!("{}, generated", model.kind()),
+            stem: format!("{}-generated", model.kind()),
+            sound: model.clip(&map.latent(direction), None),
+        }));
         takes.extend(Baseline::ALL.map(|baseline| Take {
             label: format!("{} (baseline)", baseline.name()),
             stem: baseline.name().into(),

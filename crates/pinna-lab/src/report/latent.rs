@@ -1,7 +1,7 @@
 //! Latent spaces in two dimensions.
 
 use pinna_hrtf::Direction;
-use pinna_learn::{Model, principal_components, t_sne};
+use pinna_learn::{principal_components, t_sne};
 use pinna_report::{Axis, Block, ColourScale, ScatterPlot};
 use rayon::prelude::*;
 
@@ -10,6 +10,7 @@ use super::slice::{Slice, signed_azimuth};
 use crate::LabError;
 use crate::evaluation::{Baseline, read_latents};
 use crate::run::directory::LATENTS;
+use crate::run::{Example, Trained};
 
 /// Larger data sets are thinned, or t-SNE takes minutes and the page megabytes.
 const MAX_POINTS: usize = 3000;
@@ -20,8 +21,8 @@ const MAX_GAP_DEG: f64 = 20.0;
 struct View {
     slice: Option<Slice>,
     clips: Vec<usize>,
-    /// Procedurally interpolated directions, with their planes.
-    interpolated: Vec<(Direction, Vec<f32>)>,
+    /// Procedurally interpolated directions, with what the models take.
+    interpolated: Vec<(Direction, Example)>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ enum Angle {
 pub(super) fn section(context: &Context) -> Result<Vec<Block>, LabError> {
     let views =
         [None, Some(Slice::Horizontal), Some(Slice::Median)].map(|slice| View::new(context, slice));
-    let of_model = |(model, _): &(Model, _)| {
+    let of_model = |(model, _): &(Trained, _)| {
         let path = context.run.directory.path(LATENTS);
         let latents = read_latents(&path, model.kind(), model.dimensions(), context.dataset)?;
         let blocks = views.par_iter().map(|view| view.blocks(context, model, &latents));
@@ -68,28 +69,25 @@ impl View {
         let is_in_grid = |at: &Direction| {
             members.iter().any(|&number| at.angle_to(dataset.direction(number)).0 <= MAX_GAP_DEG)
         };
-        let planes = |at: Direction| {
-            let sound =
-                dataset.with_noise_of(0, context.baselines.clip(Baseline::Interpolation, at));
-            (at, context.planes.representation.planes(sound))
-        };
+        let example =
+            |at: Direction| (at, context.baselines.example(Baseline::Interpolation, at, 0));
         let circle = slice.map(Slice::circle).unwrap_or_default();
         Self {
             slice,
             clips,
-            interpolated: circle.into_par_iter().filter(is_in_grid).map(planes).collect(),
+            interpolated: circle.into_par_iter().filter(is_in_grid).map(example).collect(),
         }
     }
 
     fn blocks(
         &self,
         context: &Context,
-        model: &Model,
+        model: &Trained,
         latents: &[Vec<f32>],
     ) -> Result<Vec<Block>, LabError> {
         let (dataset, kind) = (context.dataset, model.kind());
         let encoded: Vec<_> =
-            self.interpolated.iter().map(|(_, planes)| model.encode(planes)).collect();
+            self.interpolated.iter().map(|(_, example)| model.encode(example)).collect();
         let measured: Vec<&[f32]> = self.clips.iter().map(|&clip| &latents[clip][..]).collect();
         let between: Vec<&[f32]> = encoded.iter().map(Vec::as_slice).collect();
         let directions = self.clips.iter().map(|clip| dataset.direction(clip / dataset.versions()));

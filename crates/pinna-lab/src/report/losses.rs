@@ -3,19 +3,22 @@
 use pinna_learn::{Checkpoint, Loss};
 use pinna_report::{Axis, Block, LinePlot, Stroke};
 
-use super::Context;
 use crate::LabError;
+use crate::run::directory::RunDirectory;
 
 const POINTS: usize = 250;
 
-pub(super) fn section(context: &Context) -> Result<Vec<Block>, LabError> {
-    let steps: usize = context.run.checkpoints.iter().map(Checkpoint::step).sum();
+pub(crate) fn section(
+    directory: &RunDirectory,
+    checkpoints: &[Checkpoint],
+) -> Result<Vec<Block>, LabError> {
+    let steps: usize = checkpoints.iter().map(Checkpoint::step).sum();
     let run = steps.div_ceil(POINTS).max(1);
     let figure = |stem: &str, title: &str, label: &str, term: fn(&Loss) -> f32| {
         let mut plot =
             LinePlot::new(title, Axis::linear("Step, over all stages"), Axis::logarithmic(label));
         let mut earlier = 0;
-        for (number, checkpoint) in context.run.checkpoints.iter().enumerate() {
+        for (number, checkpoint) in checkpoints.iter().enumerate() {
             let points = checkpoint.losses().chunks(run).enumerate().map(|(index, losses)| {
                 let mean = losses.iter().map(|loss| f64::from(term(loss))).sum::<f64>()
                     / losses.len() as f64;
@@ -24,16 +27,14 @@ pub(super) fn section(context: &Context) -> Result<Vec<Block>, LabError> {
             plot.add(checkpoint.stage().name(), Stroke::Colour(number), points);
             earlier += checkpoint.step();
         }
-        context.figure(stem, plot.svg()?)
+        directory.figure(stem, plot.svg()?)
     };
     let text = format!(
-        "The loss is the summed squared error plus β = {} times the KL divergence from N(0, I). Each \
-         stage starts from those before it. A stereo example holds two ears, so its error sums twice as many cells. \
-         Each point is the mean of {run} step(s).",
-        context.run.config.settings.training.beta
+        "The loss is the error plus β times the KL divergence from N(0, I). Stages sum their errors over different \
+         things, such as one ear's planes or two, so compare each only with itself. Each point is the mean of {run} step(s)."
     );
     let figures = vec![
-        figure("loss-error", "Reconstruction term", "Summed squared error", |loss| loss.error)?,
+        figure("loss-error", "Reconstruction term", "Error", |loss| loss.error)?,
         figure("loss-kl", "KL term", "KL divergence (nats)", |loss| loss.kl)?,
     ];
     Ok(vec![Block::Paragraph(text), Block::Figures(figures)])

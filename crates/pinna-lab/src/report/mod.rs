@@ -3,19 +3,20 @@
 mod cues;
 mod examples;
 mod latent;
-mod losses;
+pub(crate) mod losses;
+pub(crate) mod provenance;
 mod quality;
 mod slice;
 mod spectra;
 mod summary;
 
-use pinna_learn::{LatentMap, Model, ModelKind};
+use pinna_learn::LatentMap;
 use pinna_report::{Figure, Page, Svg};
 
 use crate::data::{Dataset, Planes};
 use crate::evaluation::Baselines;
-use crate::run::StoredRun;
 use crate::run::directory::{AUDIO, METRICS, PLOTS, REPORT};
+use crate::run::{StoredRun, Trained};
 use crate::{LabError, Metrics, Progress};
 
 /// What every section draws on.
@@ -24,20 +25,17 @@ struct Context<'a> {
     planes: &'a Planes<'a>,
     dataset: &'a Dataset,
     baselines: Baselines<'a>,
-    models: Vec<(Model, LatentMap)>,
+    models: Vec<(Trained<'a>, LatentMap)>,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
     /// The model that the report leads with.
-    fn featured(&self) -> &(Model, LatentMap) {
-        let stereo = self.models.iter().find(|(model, _)| model.kind() == ModelKind::Stereo);
-        stereo.expect("every run trains a stereo model")
+    fn featured(&self) -> &(Trained<'a>, LatentMap) {
+        &self.models[self.run.config.featured_model()]
     }
 
-    /// Saves a plot as a file of its own too, for papers and slides.
     fn figure(&self, file_stem: &str, svg: Svg) -> Result<Figure, LabError> {
-        self.run.directory.write(format!("{PLOTS}/{file_stem}.svg"), svg.as_str())?;
-        Ok(Figure::new(&format!("Plot: {}", file_stem.replace('-', " ")), svg))
+        self.run.directory.figure(file_stem, svg)
     }
 }
 
@@ -50,7 +48,8 @@ pub(crate) fn write(
     run.directory.make_folder(AUDIO)?;
     run.directory.make_folder(PLOTS)?;
     let metrics: Metrics = run.directory.read_json(METRICS)?;
-    let with_map = |model: Model| run.latent_map(&model).map(|map| (model, map));
+    let with_map =
+        |model| run.latent_map(&model, Trained::kind(&model).name()).map(|map| (model, map));
     let models = run.models()?.into_iter().map(with_map).collect::<Result<_, _>>()?;
     let context =
         Context { run, planes, dataset: planes.dataset, baselines: Baselines::new(planes), models };
@@ -62,13 +61,13 @@ pub(crate) fn write(
     page.section("Perceived quality", quality::section(&context, &metrics)?);
     page.section("Interaural cues", cues::section(&context)?);
     progress.advance(None);
-    page.section("Training", losses::section(&context)?);
+    page.section("Training", losses::section(&run.directory, &run.checkpoints)?);
     page.section("Latent spaces", latent::section(&context)?);
     progress.advance(None);
     page.section("Before and after", examples::spectra(&context)?);
     progress.advance(None);
     page.section("Listen", examples::players(&context)?);
-    page.section("This run", summary::provenance(&context));
+    page.section("This run", provenance::section(&run.manifest, &run.config));
     run.directory.write(REPORT, page.html()?)?;
     progress.advance(None);
     progress.end();

@@ -23,7 +23,8 @@ pub(super) fn section(context: &Context, metrics: &Metrics) -> Result<Vec<Block>
                 Axis::linear(&measure.heading()),
                 range,
             );
-            Metrics::names()
+            metrics
+                .names()
                 .for_each(|(name, _)| plot.add(name, &scores.values(name, part, measure)));
             context
                 .figure(&format!("{}-{}", measure.name().to_lowercase(), part.name()), plot.svg()?)
@@ -35,7 +36,8 @@ pub(super) fn section(context: &Context, metrics: &Metrics) -> Result<Vec<Block>
         } else {
             format!("All {} clips of each model.", sample.of)
         };
-        let flagged = Metrics::names()
+        let flagged = metrics
+            .names()
             .map(|(name, _)| (name, metrics.sample(name, part)))
             .filter(|(_, sample)| sample.peaq_flagged > 0);
         let flagged: Vec<_> = flagged

@@ -1,14 +1,13 @@
 //! The report's words and tables.
 
-use pinna_learn::{ModelKind, RepresentationKind};
+use pinna_learn::{ModelKind, RepresentationKind, Stage};
 use pinna_report::{Block, Row};
 
 use super::Context;
 use crate::Metrics;
 use crate::config::{BUILT_IN_HRTF, BUILT_IN_SOURCE};
 use crate::evaluation::{Baseline, Measure, Part};
-use crate::progress::spoken_duration;
-use crate::run::manifest::DATA;
+use crate::run::manifest::InputRecord;
 
 const HEARD: [Measure; 3] = [Measure::Ild, Measure::Itd, Measure::Lsd];
 /// An error must be this much under another to be called lower; one seed cannot show less.
@@ -16,23 +15,24 @@ const CLEARLY_LOWER: f64 = 0.95;
 
 pub(super) fn subtitle(context: &Context) -> String {
     let inputs = &context.run.manifest.inputs;
-    let set = if inputs.hrtf.path == BUILT_IN_HRTF {
-        "MIT KEMAR".into()
-    } else {
-        inputs.hrtf.file_name()
+    let name = |input: &Option<InputRecord>, built_in: &str, its_name: &str| {
+        input
+            .as_ref()
+            .filter(|input| input.path != built_in)
+            .map_or(its_name.into(), InputRecord::file_name)
     };
-    let sound = if inputs.source.path == BUILT_IN_SOURCE {
-        "a synthetic water drop".into()
-    } else {
-        inputs.source.file_name()
-    };
+    let (set, sound) = (
+        name(&inputs.hrtf, BUILT_IN_HRTF, "MIT KEMAR"),
+        name(&inputs.source, BUILT_IN_SOURCE, "a synthetic water drop"),
+    );
     let (train, all) = (context.dataset.training_directions(), context.dataset.directions());
     let planes = match context.run.representation.config().kind {
-        RepresentationKind::Polar => "polar",
-        _ => "relative",
+        _ if context.run.config.settings.models == [ModelKind::Filter] => "responses",
+        RepresentationKind::Polar => "polar planes",
+        _ => "relative planes",
     };
     format!(
-        "{set}, with {sound}. Trained on {planes} planes from {train} directions, and scored on {} others.",
+        "{set}, with {sound}. Trained on {planes} from {train} directions, and scored on {} others.",
         all - train
     )
 }
@@ -56,8 +56,12 @@ pub(super) fn findings(context: &Context, metrics: &Metrics) -> Vec<Block> {
         errors(metrics, Baseline::Nearest.name(), held_out),
         errors(metrics, Baseline::Interpolation.name(), held_out),
     );
-    let mut findings: Vec<_> = ModelKind::ALL.iter().rev().map(finding).collect();
+    let mut findings: Vec<_> =
+        context.run.config.settings.models.iter().rev().map(finding).collect();
     findings.push(("Baselines.".into(), baselines));
+    if context.run.config.stages().contains(&Stage::FilterRefit) {
+        findings.push(("For use.".into(), "A second filter model then learnt every direction, and `generate` uses that one. This page shows the first.".into()));
+    }
     let key = "Figures are mean errors in the level difference between the ears (ILD), their time \
                difference (ITD) and the spectrum (LSD). Lower is better.";
     let warnings =
@@ -139,7 +143,7 @@ pub(super) fn tables(context: &Context, metrics: &Metrics) -> Vec<Block> {
     blocks.push(Block::Paragraph(
         "The direction error is the angle to the training clip that lies nearest in latent space, \
          leaving out the clip's own direction, so the grid's spacing is its floor. Baselines are \
-         located in the stereo model's space. On training directions, nearest returns the reference itself."
+         located in the stereo model's space, or else the last model's. On training directions, nearest returns the reference itself."
             .into(),
     ));
     blocks
@@ -156,8 +160,7 @@ pub(super) fn table(
     let row = |(name, is_baseline)| {
         let cell = |&measure: &Measure| {
             let better = if measure.is_grade() { f64::max } else { f64::min };
-            let best =
-                Metrics::names().filter_map(|(other, _)| mean(other, measure)).reduce(better);
+            let best = metrics.names().filter_map(|(other, _)| mean(other, measure)).reduce(better);
             let text = measure.format(mean(name, measure));
             let is_best = best.is_some() && text == measure.format(best);
             let spread = deviation(name, measure)
@@ -170,37 +173,5 @@ pub(super) fn table(
     let headings = ["Model or baseline".into()]
         .into_iter()
         .chain(measures.iter().map(|measure| measure.heading()));
-    Block::Table(headings.collect(), Metrics::names().map(row).collect())
-}
-
-pub(super) fn provenance(context: &Context) -> Vec<Block> {
-    let (manifest, inputs) = (&context.run.manifest, &context.run.manifest.inputs);
-    let stages = pinna_learn::Stage::ORDER.iter().map(|stage| stage.name()).chain([DATA]);
-    let seconds =
-        stages.filter_map(|stage| manifest.stages.get(stage)).map(|record| record.seconds).sum();
-    let made = format!(
-        "Pinna {} trained these models in {}, on {} {} thread(s), with seed {}. {}",
-        manifest.version,
-        spoken_duration(seconds),
-        manifest.threads,
-        manifest.device.to_uppercase(),
-        manifest.seed,
-        manifest.notes.join(" ")
-    );
-    // File names only: a report is passed round, and its author's folders are nobody's business.
-    let mut settings = context.run.config.settings.clone();
-    (settings.data.hrtf, settings.data.source) =
-        (inputs.hrtf.file_name().into(), inputs.source.file_name().into());
-    let hashes = [&inputs.hrtf, &inputs.source]
-        .map(|input| format!("{}  {}", input.sha256, input.file_name()));
-    let mut blocks = vec![Block::Paragraph(made)];
-    if inputs.hrtf.path == BUILT_IN_HRTF {
-        blocks.push(Block::Paragraph(
-            "The KEMAR responses are by Gardner and Martin (1995), MIT Media Lab.".into(),
-        ));
-    }
-    blocks.push(Block::Folded("Config".into(), vec![Block::Code(settings.to_string())]));
-    blocks
-        .push(Block::Folded("SHA-256 of the inputs".into(), vec![Block::Code(hashes.join("\n"))]));
-    blocks
+    Block::Table(headings.collect(), metrics.names().map(row).collect())
 }

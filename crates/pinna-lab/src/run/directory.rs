@@ -4,7 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use pinna_files::FileError;
-use pinna_learn::{ModelKind, Stage};
+use pinna_learn::Stage;
+use pinna_report::{Figure, Svg};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -24,7 +25,8 @@ pub(crate) const AUDIO: &str = "audio";
 pub(crate) const PLOTS: &str = "plots";
 pub(crate) const HRTF_COPY: &str = "inputs/hrtf";
 pub(crate) const SOURCE_COPY: &str = "inputs/source";
-const FOLDERS: [&str; 5] = [CHECKPOINTS, AUDIO, PLOTS, HRTF_COPY, SOURCE_COPY];
+pub(crate) const SUBJECT_COPIES: &str = "inputs/subjects";
+const FOLDERS: [&str; 6] = [CHECKPOINTS, AUDIO, PLOTS, HRTF_COPY, SOURCE_COPY, SUBJECT_COPIES];
 
 #[derive(Clone, Debug)]
 pub(crate) struct RunDirectory {
@@ -55,8 +57,13 @@ impl RunDirectory {
         self.stored("representation")
     }
 
-    pub fn latent_map(&self, model: ModelKind) -> PathBuf {
-        self.stored(&format!("{model}-map"))
+    pub fn population(&self) -> PathBuf {
+        self.stored("population")
+    }
+
+    /// `name` is a model's, or that of its refit.
+    pub fn latent_map(&self, name: &str) -> PathBuf {
+        self.stored(&format!("{name}-map"))
     }
 
     fn stored(&self, name: &str) -> PathBuf {
@@ -112,6 +119,12 @@ impl RunDirectory {
 
     pub fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), FileError> {
         pinna_files::write_atomically(&self.path(name), bytes.as_ref())
+    }
+
+    /// Saves a plot as a file of its own too, for papers and slides.
+    pub fn figure(&self, file_stem: &str, svg: Svg) -> Result<Figure, LabError> {
+        self.write(format!("{PLOTS}/{file_stem}.svg"), svg.as_str())?;
+        Ok(Figure::new(&format!("Plot: {}", file_stem.replace('-', " ")), svg))
     }
 
     /// Writes `content`'s fields after a `format` number.

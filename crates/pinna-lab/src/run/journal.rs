@@ -7,7 +7,9 @@ use std::time::Instant;
 use pinna_files::FileError;
 
 use super::Start;
-use super::directory::{CHECKPOINTS, CONFIG, HRTF_COPY, MANIFEST, RunDirectory, SOURCE_COPY};
+use super::directory::{
+    CHECKPOINTS, CONFIG, HRTF_COPY, MANIFEST, RunDirectory, SOURCE_COPY, SUBJECT_COPIES,
+};
 use super::manifest::Manifest;
 use crate::data::{Input, Inputs};
 use crate::{Config, LabError};
@@ -86,8 +88,18 @@ fn begin(directory: &RunDirectory, config: &Config, inputs: &Inputs) -> Result<M
     directory.write_json(MANIFEST, &manifest)?;
     directory.make_folder(CHECKPOINTS)?;
     let mut settings = config.settings.clone();
-    settings.data.hrtf = copy_in(directory, &inputs.hrtf, HRTF_COPY)?;
-    settings.data.source = copy_in(directory, &inputs.source, SOURCE_COPY)?;
+    for (input, path, folder) in [
+        (&inputs.hrtf, &mut settings.data.hrtf, HRTF_COPY),
+        (&inputs.source, &mut settings.data.source, SOURCE_COPY),
+    ] {
+        if let Some(input) = input {
+            *path = copy_in(directory, input, folder)?;
+        }
+    }
+    for input in &inputs.subjects {
+        copy_in(directory, input, SUBJECT_COPIES)?;
+        settings.data.subjects = SUBJECT_COPIES.into();
+    }
     directory.write(CONFIG, settings.to_string())?;
     Ok(manifest)
 }
@@ -113,15 +125,27 @@ fn check_same_experiment(
     let stored = Config::load(&directory.path(CONFIG), &[])?;
     let mut differences = stored.settings.differences(&config.settings);
     // The built-in sound follows from the settings, so it would only repeat their differences.
-    let check_source = differences.is_empty() || !inputs.source.is_built_in;
+    let check_source =
+        differences.is_empty() || inputs.source.as_ref().is_some_and(|source| !source.is_built_in);
     for (key, then, now, wanted) in [
         ("data.hrtf", &manifest.inputs.hrtf, &inputs.hrtf, true),
         ("data.source", &manifest.inputs.source, &inputs.source, check_source),
     ] {
-        if wanted && then.sha256 != now.sha256 {
+        if let (true, Some(then), Some(now)) = (wanted, then, now)
+            && then.sha256 != now.sha256
+        {
             let (then, now) = (&then.path, now.path.display());
             differences.push(format!("`{key}` was {then}, and {now} now has other content"));
         }
+    }
+    if !manifest
+        .inputs
+        .subjects
+        .iter()
+        .map(|then| &then.sha256)
+        .eq(inputs.subjects.iter().map(|now| &now.sha256))
+    {
+        differences.push("`data.subjects` now holds other files".into());
     }
     if differences.is_empty() {
         return Ok(manifest);

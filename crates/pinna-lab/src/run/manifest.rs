@@ -31,8 +31,12 @@ pub(crate) struct Manifest {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct InputRecords {
-    pub hrtf: InputRecord,
-    pub source: InputRecord,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hrtf: Option<InputRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<InputRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub subjects: Vec<InputRecord>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -64,7 +68,11 @@ impl Manifest {
             seed: config.settings.seed,
             device: "cpu".into(),
             threads: rayon::current_num_threads(),
-            inputs: InputRecords { hrtf: record(&inputs.hrtf), source: record(&inputs.source) },
+            inputs: InputRecords {
+                hrtf: inputs.hrtf.as_ref().map(record),
+                source: inputs.source.as_ref().map(record),
+                subjects: inputs.subjects.iter().map(record).collect(),
+            },
             stages: BTreeMap::new(),
             resumed_from_step: None,
             notes: inputs.notes.clone(),

@@ -1,22 +1,26 @@
 //! A run, stage by stage. Each stage is recorded only once its files are whole, so a run that is
 //! killed at any moment can be resumed.
 
+mod clip_course;
 pub(crate) mod directory;
-mod journal;
+pub(crate) mod journal;
 pub(crate) mod manifest;
 mod stored;
-mod training;
+mod trained;
+pub(crate) mod training;
 
 use std::path::Path;
 use std::time::Instant;
 
-use pinna_learn::{Checkpoint, Representation, Stage};
+use pinna_learn::{Checkpoint, Representation};
 
-pub(crate) use stored::StoredRun;
+pub(crate) use stored::{StoredRun, open_finished};
+pub(crate) use trained::{Example, Trained};
 
-use crate::data::{Dataset, Inputs, Planes};
+use crate::data::{Dataset, Planes, load_clips};
 use crate::progress::spoken_duration;
-use crate::{Config, LabError, Metrics, Progress, evaluation, report};
+use crate::{Config, LabError, Metrics, Progress, evaluation, report, subjects};
+use clip_course::ClipCourse;
 use directory::{METRICS, REPORT, RunDirectory, SPLIT};
 use journal::Journal;
 use manifest::{DATA, EVALUATION, REPORTING};
@@ -34,7 +38,7 @@ pub enum Start {
     Resume,
 }
 
-/// Builds the data set, trains and scores the three models, and writes a report, all under `out`.
+/// Builds the data set, trains and scores the config's models, and writes a report, all under `out`.
 /// Nothing is written until the config and its inputs have been checked.
 pub fn run(
     config: &Config,
@@ -44,10 +48,14 @@ pub fn run(
 ) -> Result<Metrics, LabError> {
     let (began, directory) = (Instant::now(), RunDirectory::new(out));
     Journal::check_free(&directory, start)?;
-    let inputs = Inputs::load(config)?;
+    if config.is_of_subjects() {
+        return subjects::run(config, directory, start, progress);
+    }
+    let (inputs, dataset) = load_clips(config)?;
     let mut journal = Journal::open(directory.clone(), config, &inputs, start, began)?;
     let checkpoints = training::read_checkpoints(&directory, &journal.manifest, config)?;
-    let is_scored = journal.manifest.is_finished(EVALUATION) && evaluation::is_stored(&directory);
+    let is_scored =
+        journal.manifest.is_finished(EVALUATION) && evaluation::is_stored(&directory, config);
     if is_scored && journal.manifest.is_finished(REPORTING) && directory.path(REPORT).exists() {
         progress.note("This run is already finished.");
         return Ok(directory.read_json(METRICS)?);
@@ -56,20 +64,19 @@ pub fn run(
         announce_resume(&mut journal, config, &checkpoints, progress)?;
     }
 
-    let (dataset, representation) = prepare_data(&mut journal, config, inputs.dataset, progress)?;
+    let (dataset, representation) = prepare_data(&mut journal, config, dataset, progress)?;
     let planes = Planes::new(&dataset, &representation);
-    let training = &config.settings.training;
-    let steps: usize = Stage::ORDER.iter().map(|stage| stage.steps(training)).sum();
-    if checkpoints.iter().map(Checkpoint::step).sum::<usize>() < steps {
+    let course = ClipCourse { config, planes: &planes };
+    if !training::is_trained(config, &checkpoints) {
         planes.fill();
-        let seconds = training::estimate_seconds(config, &planes, &checkpoints);
+        let seconds = course.estimate_seconds(&checkpoints);
         progress.note(&format!(
             "Estimated time for training and scoring: about {}.",
             spoken_duration(seconds)
         ));
         journal.record(DATA, None, true)?;
     }
-    let checkpoints = training::train(&mut journal, config, &planes, checkpoints, progress)?;
+    let checkpoints = training::train(&mut journal, config, &course, checkpoints, progress)?;
 
     let (manifest, representation) = (journal.manifest.clone(), representation.clone());
     let mut trained =
@@ -84,7 +91,7 @@ pub fn run(
     Ok(trained.directory.read_json(METRICS)?)
 }
 
-fn announce_resume(
+pub(crate) fn announce_resume(
     journal: &mut Journal,
     config: &Config,
     checkpoints: &[Checkpoint],

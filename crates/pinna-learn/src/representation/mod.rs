@@ -1,24 +1,25 @@
 //! From clips to planes and back. Both ears and all clips share one scale, because level
 //! differences between them are what carries direction.
 
-mod filter;
 mod polar;
 mod relative;
 mod weights;
 
+use std::f32::consts::FRAC_1_SQRT_2;
 use std::path::Path;
 
-use pinna_dsp::{Binaural, Complex32, Ears, SampleRate, Sound};
+use pinna_dsp::{Binaural, Complex32, Ears, Mclt, SampleRate, Sound};
 use pinna_files::FileError;
 use serde::{Deserialize, Serialize};
 
-pub use filter::DecodedFilter;
 use polar::Polar;
 use relative::Relative;
 
 use crate::arrays::Array;
 use crate::store::{self, Stored};
-use crate::{Architecture, RepresentationConfig, RepresentationKind};
+use crate::{
+    Architecture, Channels, DecodedFilter, Pooling, RepresentationConfig, RepresentationKind,
+};
 
 /// Keeps an exact zero out of the logarithm: -200 dB.
 const POWER_FLOOR: f32 = 1e-20;
@@ -64,7 +65,9 @@ impl Representation {
     ) -> Self {
         let config = architecture.representation.clone();
         let planes = match config.kind {
-            RepresentationKind::Polar => Planes::Polar(Polar::fit(&config, clips, clip)),
+            RepresentationKind::Polar => {
+                Planes::Polar(Polar::fit(&config, clips, |index| turned_clip(&config, clip(index))))
+            }
             RepresentationKind::Relative => {
                 Planes::Relative(Relative::fit(architecture, &dry, snr_db, clips, clip))
             }
@@ -86,8 +89,8 @@ impl Representation {
     pub fn planes(&self, clip: Binaural) -> Vec<f32> {
         let clip = clip.resized(self.config.clip_samples());
         let Ears { mut left, right } = match &self.planes {
-            Planes::Polar(polar) => polar.planes(&clip),
-            Planes::Relative(relative) => relative.planes(&clip),
+            Planes::Polar(polar) => polar.planes(&turned_clip(&self.config, clip)),
+            Planes::Relative(relative) => turned(&self.config, relative.planes(&clip)),
         };
         left.extend(right);
         left
@@ -98,11 +101,23 @@ impl Representation {
     pub fn audio(&self, planes: &[f32], encoded: Option<&[f32]>) -> Binaural {
         let rate = self.dry.rate;
         let clip = match &self.planes {
-            Planes::Polar(polar) => {
-                Binaural { ears: polar.audio(ears(planes), encoded.map(ears)), rate }
-            }
+            Planes::Polar(polar) => turned_clip(
+                &self.config,
+                Binaural { ears: polar.audio(ears(planes), encoded.map(ears)), rate },
+            ),
             Planes::Relative(relative) => {
-                relative.filter(ears(planes)).response(rate).apply(&self.dry.samples)
+                let planes = self.of_ears(planes);
+                let planes = planes.as_ref().map(Vec::as_slice);
+                let clip = relative
+                    .filter(planes)
+                    .response(rate)
+                    .apply(&self.dry.samples)
+                    .resized(self.config.clip_samples());
+                if self.config.pooling == Pooling::None {
+                    relative.unpooled(planes, clip)
+                } else {
+                    clip
+                }
             }
         };
         clip.resized(self.config.clip_samples())
@@ -110,7 +125,25 @@ impl Representation {
 
     /// The filter that `planes` stand for. `None` for `polar` planes, which hold a sound instead.
     pub fn filter(&self, planes: &[f32]) -> Option<DecodedFilter> {
-        self.relative().map(|relative| relative.filter(ears(planes)))
+        self.relative()
+            .map(|relative| relative.filter(self.of_ears(planes).as_ref().map(Vec::as_slice)))
+    }
+
+    fn of_ears(&self, planes: &[f32]) -> Ears<Vec<f32>> {
+        turned(&self.config, ears(planes).map(Vec::from))
+    }
+
+    /// `[bin][frame]`: the dry sound's power to the `exponent`, with a weighted mean of 1.
+    pub(crate) fn energy_weights(&self, exponent: f32) -> Vec<f32> {
+        let mclt = Mclt::new(self.config.bins);
+        let cells =
+            mclt.forward(&pinna_dsp::delayed(&self.dry.samples, 0.0, self.config.clip_samples()));
+        let powers: Vec<f32> =
+            transposed(&cells, mclt.bins()).iter().map(|x| x.norm_sqr().powf(exponent)).collect();
+        let count = |cell: usize| self.cell_weights().map_or(1.0, |weights| weights[cell].powi(2));
+        let mean = (0..powers.len()).map(|cell| count(cell) * powers[cell]).sum::<f32>()
+            / (0..powers.len()).map(count).sum::<f32>();
+        powers.iter().map(|power| power / mean).collect()
     }
 
     /// The share of the sixth octaves from 200 Hz to 16 kHz in which the dry sound is strong
@@ -167,6 +200,20 @@ impl Representation {
         };
         Ok(Self { config, dry, planes })
     }
+}
+
+/// From the ears to mid and side, if the config has them. It is its own inverse.
+fn turned(config: &RepresentationConfig, mut pair: Ears<Vec<f32>>) -> Ears<Vec<f32>> {
+    if config.channels == Channels::MidSide {
+        for (a, b) in pair.left.iter_mut().zip(&mut pair.right) {
+            (*a, *b) = (FRAC_1_SQRT_2 * (*a + *b), FRAC_1_SQRT_2 * (*a - *b));
+        }
+    }
+    pair
+}
+
+fn turned_clip(config: &RepresentationConfig, clip: Binaural) -> Binaural {
+    Binaural { ears: turned(config, clip.ears), ..clip }
 }
 
 fn ears(planes: &[f32]) -> Ears<&[f32]> {

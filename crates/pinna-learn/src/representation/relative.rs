@@ -6,8 +6,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::weights::{bridge_gaps, cell_weights, pool, trust_threshold};
-use super::{DecodedFilter, extent, level_db, transposed};
-use crate::{Architecture, RepresentationConfig};
+use super::{extent, level_db, transposed};
+use crate::decoded::Grid;
+use crate::{Architecture, DecodedFilter, RepresentationConfig};
 
 /// How far a decoded gain may pass the training clips' range, so that no latent vector can blast.
 const GAIN_MARGIN_DB: f32 = 6.0;
@@ -143,7 +144,27 @@ impl Relative {
             f64::from(statistics.delay.limit(offset, margin) + lead)
         });
         let longest_delay = f64::from(statistics.delay.most + margin + lead);
-        DecodedFilter { gains_db, delays, longest_delay, rate }
+        DecodedFilter { gains_db, grid: Grid::Mclt, delays, longest_delay, rate }
+    }
+
+    /// `clip`, made with the pooled gains, with each weighted cell moved to its own decoded gain.
+    pub fn unpooled(&self, planes: Ears<&[f32]>, clip: Binaural) -> Binaural {
+        let Analyser { mclt, frames, .. } = &self.analyser;
+        let ears = planes.zip(clip.ears).map(|(planes, ear)| {
+            let (pooled, mut cells) =
+                (pool_bins(planes, &self.weights, *frames), mclt.forward(&ear));
+            for (index, weight) in
+                self.weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0)
+            {
+                let (bin, frame) = (index / frames, index % frames);
+                let offset_db = (planes[index] / weight - pooled[bin].unwrap_or(0.0))
+                    * self.statistics.gain_deviation_db;
+                cells[frame * mclt.bins() + bin] *=
+                    10f32.powf(offset_db.clamp(-GAIN_MARGIN_DB, GAIN_MARGIN_DB) / 20.0);
+            }
+            mclt.inverse(&cells)
+        });
+        Binaural { ears, ..clip }
     }
 
     pub fn spectral_coverage(&self) -> f64 {

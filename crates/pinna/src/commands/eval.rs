@@ -2,7 +2,9 @@ use std::path::PathBuf;
 
 use pinna_lab::{Export, Progress};
 
-use crate::output::{Format, Outcome};
+use serde_json::json;
+
+use crate::output::{Format, Outcome, columns, figure};
 
 /// Score a finished run again, and optionally write the audio that is scored
 #[derive(clap::Args)]
@@ -15,9 +17,29 @@ pub struct Arguments {
     /// Export only these splits, as in --export-splits test,generated
     #[arg(long, value_name = "SPLITS", value_delimiter = ',', requires = "export_audio")]
     export_splits: Vec<String>,
+    /// Instead, give how far each interpolation method's clips fall from the latent path
+    #[arg(long, conflicts_with = "export_audio")]
+    interpolations: bool,
 }
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+    if arguments.interpolations {
+        let found = pinna_lab::path_distances(&arguments.run, progress)?;
+        let entries: Vec<_> = found.iter().map(|way| json!({"name": way.name, "from_path": way.from_path, "from_measured": way.from_measured})).collect();
+        let rows = found.iter().map(|way| {
+            vec![
+                way.name.clone(),
+                figure(Some(way.from_path), 3),
+                figure(Some(way.from_measured), 3),
+            ]
+        });
+        let header = ["Distance, in latent radii", "From the path", "From the measured clip"]
+            .map(String::from);
+        return format.choose(
+            json!({"interpolations": entries}),
+            columns(&[header.into()].into_iter().chain(rows).collect::<Vec<_>>()),
+        );
+    }
     let export = arguments.export_audio.map(|directory| {
         let mut export = Export::new(&directory);
         export.splits = arguments.export_splits;

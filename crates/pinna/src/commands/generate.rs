@@ -12,7 +12,7 @@ use crate::place::PlaceArguments;
 pub struct Arguments {
     /// The folder of a finished run
     run: PathBuf,
-    /// mono, parallel or stereo
+    /// mono, parallel, stereo or filter
     #[arg(long, value_name = "NAME")]
     model: String,
     /// The sound to place: WAV, FLAC, MP3 or Ogg Vorbis [default: the run's own]

@@ -4,10 +4,10 @@ use pinna_lab::{Config, Progress, Start};
 
 use crate::output::{Format, Outcome};
 
-/// Train the mono, parallel and stereo VAEs, score them and write a report
+/// Train VAEs, score them and write a report
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A TOML file, or a built-in config: quickstart, smoke, polar-full-20, polar-full-4
+    /// A TOML file, or a built-in config: quickstart, smoke, filter, subjects, polar-full-20, polar-full-4
     config: PathBuf,
     /// The run's folder [default: runs/CONFIG]
     #[arg(long, value_name = "DIR")]

@@ -1,5 +1,6 @@
 mod compare;
 mod info;
+mod personalise;
 mod process;
 mod rank;
 mod upsample;
@@ -12,7 +13,7 @@ use serde_json::{Value, json};
 
 use crate::output::{Format, Outcome, figure};
 
-/// Inspect, repair, upsample and compare HRTF sets
+/// Inspect, repair, upsample, compare and personalise HRTF sets
 ///
 /// Wherever a SOFA file is read, builtin:kemar names the built-in set.
 #[derive(clap::Args)]
@@ -28,6 +29,7 @@ enum Command {
     Upsample(upsample::Arguments),
     Compare(compare::Arguments),
     Rank(rank::Arguments),
+    Personalise(personalise::Arguments),
 }
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
@@ -37,12 +39,19 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         Command::Upsample(arguments) => upsample::execute(arguments, format, progress),
         Command::Compare(arguments) => compare::execute(arguments, format, progress),
         Command::Rank(arguments) => rank::execute(arguments, format, progress),
+        Command::Personalise(arguments) => personalise::execute(arguments, format, progress),
     }
 }
 
 /// Writes `set`, which `step` made from `origin`, and describes it.
-fn write(set: &HrirSet, origin: &SofaFile, step: &str, output: &Path, format: Format) -> Outcome {
-    set.write(output, Some(origin), step)?;
+fn write(
+    set: &HrirSet,
+    origin: Option<&SofaFile>,
+    step: &str,
+    output: &Path,
+    format: Format,
+) -> Outcome {
+    set.write(output, origin, step)?;
     let (directions, taps, rate) = (set.measurements().len(), set.length(), set.rate());
     let text =
         format!("Wrote {}: {directions} directions, {taps} taps at {rate}.", output.display());

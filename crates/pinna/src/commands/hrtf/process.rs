@@ -148,7 +148,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     let set = checked.map_err(|problem| {
         FileError::unsupported(sofa, format!("after these steps {problem}; leave some out"))
     })?;
-    super::write(&set, &file, &work.history.join(", "), output, format)
+    super::write(&set, Some(&file), &work.history.join(", "), output, format)
 }
 
 struct Work {

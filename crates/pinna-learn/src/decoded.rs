@@ -1,16 +1,40 @@
 use pinna_dsp::{Ears, SampleRate, fft};
 use pinna_hrtf::Hrir;
 
-/// The gains and delays that a `relative` model decodes. They apply to any sound at any rate.
+/// The gains and delays that a model decodes. They apply to any sound at any rate.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DecodedFilter {
-    /// At the centres of the MCLT's bins.
-    pub(super) gains_db: Ears<Vec<f32>>,
+    pub(crate) gains_db: Ears<Vec<f32>>,
+    pub(crate) grid: Grid,
     /// In samples at `rate`.
-    pub(super) delays: Ears<f64>,
+    pub(crate) delays: Ears<f64>,
     /// The most that the model can decode, which gives all its responses one length.
-    pub(super) longest_delay: f64,
-    pub(super) rate: SampleRate,
+    pub(crate) longest_delay: f64,
+    pub(crate) rate: SampleRate,
+}
+
+/// The frequencies of a list of gains.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Grid {
+    /// The centres of the MCLT's bins.
+    Mclt,
+    /// From 0 to Nyquist inclusive.
+    Fourier,
+}
+
+/// Each ear's gain at the bins of a transform of `size`, down to 70 dB under its strongest.
+/// A longer response is read at those frequencies, not cut.
+pub(crate) fn fourier_gains_db(response: &Hrir, size: usize) -> Ears<Vec<f32>> {
+    let stride = response.length().div_ceil(size);
+    response.taps().as_ref().map(|taps| {
+        let powers: Vec<f32> = fft::forward(taps, stride * size)
+            .iter()
+            .step_by(stride)
+            .map(|x| x.norm_sqr())
+            .collect();
+        let floor = (1e-7 * pinna_dsp::peak(&powers)).max(1e-30);
+        powers.iter().map(|power| 10.0 * power.max(floor).log10()).collect()
+    })
 }
 
 impl DecodedFilter {
@@ -29,12 +53,14 @@ impl DecodedFilter {
     /// Minimum-phase filters with the decoded ITD. Above the model's Nyquist the last gain holds.
     pub fn response(&self, rate: SampleRate) -> Hrir {
         let (bins, stretch) = (self.gains_db.left.len(), f64::from(rate) / f64::from(self.rate));
-        // One MCLT frame is the longest response that the bins can describe.
-        let frame = 2.0 * bins as f64 * stretch;
+        // One frame is the longest response that the bins can describe.
+        let (steps, first) = if self.grid == Grid::Mclt { (bins, 0.5) } else { (bins - 1, 0.0) };
+        let frame = 2.0 * steps as f64 * stretch;
         let size = fft::fast_size(4 * frame.ceil() as usize);
         let gains_db = self.gains_db.as_ref().map(|gains| {
             let at = |bin: usize| {
-                let place = (bin as f64 * frame / size as f64 - 0.5).clamp(0.0, (bins - 1) as f64);
+                let place =
+                    (bin as f64 * frame / size as f64 - first).clamp(0.0, (bins - 1) as f64);
                 let (below, above) = (gains[place as usize], gains[place.ceil() as usize]);
                 below + place.fract() as f32 * (above - below)
             };

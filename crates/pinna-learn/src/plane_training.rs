@@ -1,0 +1,136 @@
+//! What the convolutional networks learn from, and their loss.
+
+use burn::tensor::{Device, Tensor};
+use rayon::prelude::*;
+
+use crate::architecture::PLANES_PER_EAR;
+use crate::arrays::Array;
+use crate::loss::{kl_divergence, sample, summed_squared_error};
+use crate::network::{Output, Vae};
+use crate::trainer::{Draw, Objective};
+use crate::{
+    Architecture, Channels, Checkpoint, Representation, RepresentationKind, Trainer,
+    TrainingConfig, kernels,
+};
+
+/// The training clips, as planes.
+pub trait TrainingData: Sync {
+    /// What made the planes.
+    fn representation(&self) -> &Representation;
+    /// How many clips there are; at least one.
+    fn clips(&self) -> usize;
+    /// One clip's four planes. Every call must give the same values.
+    fn planes(&self, clip: usize) -> Vec<f32>;
+}
+
+impl<'a> Trainer<'a> {
+    /// Carries a convolutional stage on from `checkpoint`.
+    ///
+    /// # Panics
+    /// If the checkpoint was made or read for another architecture.
+    pub fn new(
+        architecture: &'a Architecture,
+        config: &TrainingConfig,
+        data: &'a dyn TrainingData,
+        seed: u64,
+        checkpoint: Checkpoint,
+    ) -> Self {
+        let (size, ears) = (&architecture.representation, checkpoint.stage.ears());
+        let emphasis = (config.energy_exponent > 0.0).then(|| {
+            let values = data
+                .representation()
+                .energy_weights(config.energy_exponent as f32)
+                .iter()
+                .map(|weight| weight.sqrt())
+                .collect();
+            Array { shape: vec![1, 1, size.bins, size.frames], values }
+        });
+        let objective = Planes {
+            data,
+            emphasis,
+            ear_difference: if ears == 2 { config.ear_difference as f32 } else { 0.0 },
+        };
+        Self::of(
+            objective,
+            |device| Vae::blank(architecture, ears, device),
+            config.clone(),
+            seed,
+            checkpoint,
+        )
+        .expect("the checkpoint fits the architecture")
+    }
+}
+
+struct Planes<'a> {
+    data: &'a dyn TrainingData,
+    /// What each cell's error is multiplied by.
+    emphasis: Option<Array>,
+    ear_difference: f32,
+}
+
+impl Objective for Planes<'_> {
+    type Network = Vae;
+
+    fn terms(&self, network: &Vae, draw: Draw, device: &Device) -> [Tensor<1>; 2] {
+        let (target, output) =
+            (self.batch(draw, device), Output::of(self.data.representation(), device));
+        let (mean, log_variance) = network.encode(target.clone());
+        let (planes, offsets) =
+            network.decode_parts(sample(&mean, &log_variance, draw.random("noise")));
+        let fused = match &output {
+            Output::Weighted(weights) if self.emphasis.is_none() && self.ear_difference == 0.0 => {
+                kernels::weighted_error(&planes, &offsets, weights, &target)
+            }
+            _ => None,
+        };
+        let error = fused.map_or_else(
+            || self.error(output.finish(planes, offsets), target),
+            |sum| sum / draw.batch as f32,
+        );
+        [error, kl_divergence(mean, log_variance)]
+    }
+}
+
+impl Planes<'_> {
+    fn error(&self, estimate: Tensor<4>, target: Tensor<4>) -> Tensor<1> {
+        let emphasise = |errors: Tensor<4>, emphasis: &Array| {
+            errors.clone() * emphasis.clone().into_tensor(&errors.device())
+        };
+        let errors = self.emphasis.iter().fold(estimate - target, emphasise);
+        if self.ear_difference == 0.0 {
+            return summed_squared_error(errors);
+        }
+        let (config, half) = (self.data.representation().config(), |ear: usize| {
+            errors.clone().narrow(1, PLANES_PER_EAR * ear, PLANES_PER_EAR)
+        });
+        let difference = match (config.channels, config.kind) {
+            (Channels::LeftRight, _) => half(0) - half(1),
+            (Channels::MidSide, RepresentationKind::Relative) => half(1) * std::f32::consts::SQRT_2,
+            (Channels::MidSide, RepresentationKind::Polar) => half(1),
+        };
+        summed_squared_error(difference) * self.ear_difference + summed_squared_error(errors)
+    }
+
+    /// With the planes last in memory, as the CPU's kernels want them.
+    fn batch(&self, draw: Draw, device: &Device) -> Tensor<4> {
+        let size = self.data.representation().config();
+        let (cells, count) = (size.bins * size.frames, draw.stage.ears() * PLANES_PER_EAR);
+        let mut values = vec![0.0; draw.batch * cells * count];
+        let chosen = draw.examples(draw.stage.examples(self.data.clips()));
+        values.par_chunks_mut(cells * count).zip(chosen).for_each(|(slot, example)| {
+            let (clip, ears) = draw.stage.source(example);
+            let planes = &self.data.planes(clip)[ears.start * PLANES_PER_EAR * cells..];
+            if count == 2 { interleave::<2>(planes, slot) } else { interleave::<4>(planes, slot) }
+        });
+        Array { shape: vec![draw.batch, size.bins, size.frames, count], values }
+            .into_tensor::<4>(device)
+            .permute([0, 3, 1, 2])
+    }
+}
+
+fn interleave<const PLANES: usize>(planes: &[f32], output: &mut [f32]) {
+    let cells = output.as_chunks_mut::<PLANES>().0;
+    let rows: [&[f32]; PLANES] =
+        std::array::from_fn(|plane| &planes[plane * cells.len()..][..cells.len()]);
+    cells.iter_mut().enumerate().for_each(|(index, cell)| *cell = rows.map(|row| row[index]));
+}
