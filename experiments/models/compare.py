@@ -30,8 +30,8 @@ COLUMNS = {
     "peaq_odg": ("PEAQ (ODG)", 2),
     "visqol_mos": ("ViSQOL (MOS)", 2),
 }
-# A dimension whose means vary by less is not in use.
-ACTIVE_VARIANCE = 0.01
+# Principal components count until they hold this share of the latent variance.
+COUNTED_VARIANCE = 0.95
 
 
 def train(config: Path, seed: int, folder: Path) -> Path:
@@ -69,7 +69,8 @@ def scores(runs: list[Path], group: str, name: str) -> list[str]:
 
 def print_scores(runs: dict[str, list[Path]], usual: str) -> None:
     def active(run: Path) -> float:
-        return float(np.sum(latents(run).var(axis=0) > ACTIVE_VARIANCE))
+        variances = np.linalg.svdvals(latents(run)) ** 2
+        return float(1 + np.sum(np.cumsum(variances) < COUNTED_VARIANCE * variances.sum()))
 
     rows = [
         [f"`{name}`", *scores(seeds, "models", "stereo"), spread(list(map(active, seeds)), 0)]
@@ -77,7 +78,7 @@ def print_scores(runs: dict[str, list[Path]], usual: str) -> None:
     ]
     for name in ("mean", "nearest", "interpolation"):
         rows.append([f"`{name}` baseline", *scores(runs[usual], "baselines", name), ""])
-    print_table(["Config", *(heading for heading, _ in COLUMNS.values()), "Dimensions used"], rows)
+    print_table(["Config", *(heading for heading, _ in COLUMNS.values()), "Components"], rows)
 
 
 def print_relation(small: list[Path], large: list[Path]) -> None:

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from common import Samples, pinna, read_sofa, write_subset
 
-# No setting was chosen with these people in view.
+# Settings are chosen on the other people.
 TEST_PEOPLE = ("009", "018", "040", "060", "133", "153")
-# The baseline takes whichever of these suits the test people best, which favours it.
-KERNELS = [
+# Exponent, length in radians and noise. The first is that of `mean-regression`, chosen on others.
+KERNELS = [(1, 0.7, 0.15)] + [
     (power, length, noise)
     for power in (1, 2)
     for length in (0.25, 0.5, 1.0, 2.0)
@@ -34,7 +34,9 @@ def lsd_db(truths: Samples, estimates: Samples) -> float:
     return float(np.mean(np.sqrt(np.mean((truths - estimates) ** 2, axis=-1))))
 
 
-def baseline_db(truths: Samples, mean: Samples, units: Samples, given: NDArray[np.intp]) -> float:
+def baselines_db(
+    truths: Samples, mean: Samples, units: Samples, given: NDArray[np.intp]
+) -> list[float]:
     """The mean person plus kernel regression of the remainder, with the given directions kept."""
     angles, found = np.arccos(np.clip(units @ units[given].T, -1, 1)), []
     for power, length, noise in KERNELS:
@@ -44,7 +46,7 @@ def baseline_db(truths: Samples, mean: Samples, units: Samples, given: NDArray[n
         estimates = mean + np.einsum("dg,pgeb->pdeb", weights, remainders, optimize=True)
         estimates[:, given] = truths[:, given]
         found.append(lsd_db(truths, estimates))
-    return min(found)
+    return found
 
 
 def main(folder: Path, scratch: Path, run: Path) -> None:
@@ -71,9 +73,9 @@ def main(folder: Path, scratch: Path, run: Path) -> None:
             pinna("hrtf", "upsample", sparse, "--like", path, "--model", run, "-o", whole)
             estimates.append(gains_db(whole))
         ours = lsd_db(truths, np.array(estimates))
-        theirs = baseline_db(truths, mean, units, np.array(indices))
-        figures = {"lsd_db": ours, "baseline_db": theirs, "gain_percent": 100 - 100 * ours / theirs}
-        result[f"from_{count}"] = {key: round(value, 2) for key, value in figures.items()}
+        theirs = baselines_db(truths, mean, units, np.array(indices))
+        figures = {"lsd_db": ours, "baseline_db": theirs[0], "best_baseline_db": min(theirs)}
+        result[f"from_{count}"] = {key: round(value, 3) for key, value in figures.items()}
     print(json.dumps(result))
 
 

@@ -6,6 +6,7 @@ mod network;
 mod person;
 mod population;
 mod regression;
+mod templates;
 
 use pinna_dsp::{Ears, Random};
 use pinna_hrtf::HrirSet;
@@ -20,11 +21,12 @@ use crate::{Checkpoint, DenseConfig, Stage, Trainer, TrainingConfig};
 use network::Vae;
 use person::Observations;
 use regression::Regression;
+use templates::Templates;
 
 /// More measured directions than this are thinned for the regression, whose cost is cubic.
 const MAX_OBSERVED: usize = 300;
-/// The VAE's share of the first guess. The rest is the people's template, scaled in frequency.
-const DECODED_SHARE: f32 = 0.4;
+/// In the first guess: of the VAE, of the scaled template, and of the known ears that are most alike.
+const SHARES: [f32; 3] = [0.3, 0.35, 0.35];
 /// A guess is decoded at this many vectors round it, with this deviation.
 const GUESS_DRAWS: u64 = 32;
 const DOUBT: f32 = 0.8;
@@ -41,8 +43,8 @@ pub struct Guess {
 pub struct SubjectModel {
     vae: Vae,
     population: Population,
-    /// Made when it is first needed.
-    regression: std::sync::OnceLock<Regression>,
+    /// Made when they are first needed.
+    regression: std::sync::OnceLock<(Regression, Templates)>,
 }
 
 impl SubjectModel {
@@ -132,13 +134,19 @@ impl SubjectModel {
         let (population, layout) = (&self.population, self.population.layout());
         let mut observed = Observations::of_set(sparse, layout, MAX_OBSERVED)?;
         let offsets = observed.remove_offsets(population.mean(), layout);
-        let regression = self.regression.get_or_init(|| Regression::new(population));
+        let (regression, templates) = self.regression.get_or_init(|| {
+            let templates = Templates::new(population);
+            (Regression::new(population, &templates), templates)
+        });
         let decoded = self.decode(&self.vae.encode(population, &observed));
         observed.soften_notches(layout);
-        let guess = regression
-            .scaled_template(&observed, layout)
-            .zip(decoded.ears)
-            .map(|(template, decoded)| template * (1.0 - DECODED_SHARE) + decoded * DECODED_SHARE);
+        let guesses = decoded
+            .ears
+            .zip(templates.scaled_template(&observed, layout))
+            .zip(templates.most_alike(population, &observed));
+        let guess = guesses.map(|((decoded, template), alike)| {
+            decoded * SHARES[0] + template * SHARES[1] + alike * SHARES[2]
+        });
         Some(
             population
                 .mean()

@@ -238,10 +238,19 @@ impl Observations {
     }
 
     pub fn soften_notches(&mut self, layout: &Layout) {
-        let smoothing = layout.smoothing(NOTCH_WIDTH_HZ);
-        for mut gains in self.ears.iter_mut().map(|ear| ear.rows.slice_mut(s![.., ..-1])) {
-            let smooth = gains.dot(&smoothing.t());
-            gains.zip_mut_with(&smooth, |gain, smooth| *gain = gain.max(smooth - NOTCH_DB));
-        }
+        let smoothing = layout.notch_smoothing();
+        self.ears.iter_mut().for_each(|ear| soften_notches(&mut ear.rows, &smoothing));
     }
+}
+
+impl Layout {
+    pub(super) fn notch_smoothing(&self) -> Array2<f32> {
+        self.smoothing(NOTCH_WIDTH_HZ)
+    }
+}
+
+pub(super) fn soften_notches(rows: &mut Array2<f32>, smoothing: &Array2<f32>) {
+    let mut gains = rows.slice_mut(s![.., ..-1]);
+    let smooth = gains.dot(&smoothing.t());
+    gains.zip_mut_with(&smooth, |gain, smooth| *gain = gain.max(smooth - NOTCH_DB));
 }

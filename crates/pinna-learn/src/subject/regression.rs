@@ -8,17 +8,11 @@ use rayon::prelude::*;
 
 use super::person::{Observations, Observed, Weights, blend_each};
 use super::population::gaussian;
+use super::templates::Templates;
 use super::{Layout, Population};
 
-/// A larger ear has its features at lower frequencies. Scales are `exp(step · SCALE_STEP)`.
-const SCALE_STEPS: i32 = 8;
-const SCALE_STEP: f32 = 0.02;
-/// The deviation of people's log scales.
-const SCALE_DEVIATION: f32 = 0.06;
-/// Turns a misfit's variance in dB² into a log-likelihood.
-const MISFIT_WEIGHT: f32 = 0.22;
-/// What the other ear's misfit counts for, and its covariance.
-const OTHER_EAR: [f32; 2] = [0.7, 0.5];
+/// What the covariance with the other ear counts for.
+const OTHER_EAR: f32 = 0.5;
 /// With more directions than this, the other ear adds nothing.
 const MAX_WITH_OTHER_EAR: usize = 30;
 /// Bins this close share one covariance.
@@ -49,8 +43,6 @@ const LAG: Smoothness = Smoothness { pooling_hz: 1.0, taper: 8.0, plain: (0.15, 
 const BASELINE: (f64, f64) = (0.7, 0.15);
 
 pub(super) struct Regression {
-    /// The mean of the ears after each was brought to a common scale, at every scale.
-    templates: Vec<Array2<f32>>,
     parts: Vec<Part>,
 }
 
@@ -64,57 +56,13 @@ struct Part {
     smoothness: &'static Smoothness,
 }
 
-/// Each row's gains read at `scale` times their frequency. The lag stays.
-fn scaled(ear: ArrayView2<f32>, step: i32) -> Array2<f32> {
-    let (last, scale) = (ear.ncols() - 2, (step as f32 * SCALE_STEP).exp());
-    let mut result = ear.to_owned();
-    for (mut row, source) in result.rows_mut().into_iter().zip(ear.rows()) {
-        for bin in 0..=last {
-            let place = (bin as f32 * scale).min(last as f32);
-            let (below, above) = (source[place as usize], source[(place as usize + 1).min(last)]);
-            row[bin] = below + place.fract() * (above - below);
-        }
-    }
-    result
-}
-
-/// The sum over rows of the variance over the telling bins.
-fn misfit(remainder: &Array2<f32>, layout: &Layout) -> f32 {
-    remainder.slice(s![.., layout.telling_bins()]).rows().into_iter().map(|row| row.var(0.0)).sum()
-}
-
 fn chord(a: Direction, b: Direction) -> f32 {
     a.vector().iter().zip(b.vector()).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt() as f32
 }
 
-/// Each ear's step, and the mean of the ears at those steps.
-fn align(ears: &[&Array2<f32>], mean: &Array2<f32>, layout: &Layout) -> (Vec<i32>, Array2<f32>) {
-    let (mut steps, mut template, few) =
-        (Vec::new(), mean.clone(), s![..layout.spread(200).len(), ..]);
-    for _ in 0..3 {
-        let best = |ear: &&Array2<f32>| {
-            let misfits = (-SCALE_STEPS..=SCALE_STEPS).map(|step| {
-                (misfit(&(scaled(ear.slice(few), step) - template.slice(few)), layout), step)
-            });
-            misfits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, step)| step)
-        };
-        steps = ears.par_iter().map(best).collect();
-        let centre = (steps.iter().sum::<i32>() as f32 / steps.len() as f32).round() as i32;
-        steps.iter_mut().for_each(|step| *step = (*step - centre).clamp(-SCALE_STEPS, SCALE_STEPS));
-        template =
-            ears.iter().zip(&steps).fold(Array2::zeros(mean.dim()), |sum, (ear, &step)| {
-                sum + scaled(ear.view(), step)
-            }) / ears.len() as f32;
-    }
-    (steps, template)
-}
-
 impl Regression {
-    pub fn new(population: &Population) -> Self {
+    pub fn new(population: &Population, templates: &Templates) -> Self {
         let (layout, ears) = (population.layout(), population.ears());
-        let (steps, template) = align(&ears, &population.mean().ears.left, layout);
-        let templates: Vec<_> =
-            (-SCALE_STEPS..=SCALE_STEPS).map(|step| scaled(template.view(), -step)).collect();
         let bins = layout.bins();
         let mut rest = Array2::<f32>::eye(bins + 1).slice_move(s![..bins, ..]);
         let mut projections = Vec::new();
@@ -126,11 +74,8 @@ impl Regression {
         let part = |(projection, smoothness): (Array2<f32>, &'static Smoothness)| {
             let mut remainders =
                 Array3::zeros((projection.nrows(), ears.len(), layout.directions.len()));
-            for ((mut slot, &ear), step) in remainders.axis_iter_mut(Axis(1)).zip(&ears).zip(&steps)
-            {
-                slot.assign(
-                    &projection.dot(&(ear - &templates[(step + SCALE_STEPS) as usize]).t()),
-                );
+            for ((mut slot, &ear), index) in remainders.axis_iter_mut(Axis(1)).zip(&ears).zip(0..) {
+                slot.assign(&projection.dot(&(ear - templates.of_ear(index)).t()));
             }
             Part {
                 first: if projection.nrows() == 1 { bins } else { 0 },
@@ -140,31 +85,7 @@ impl Regression {
             }
         };
         let parts: Vec<_> = projections.into_iter().zip(PARTS.iter().chain([&LAG])).collect();
-        Self { parts: parts.into_par_iter().map(part).collect(), templates }
-    }
-
-    /// For each ear, the templates' mean by how well each scale fits.
-    pub fn scaled_template(&self, observed: &Observations, layout: &Layout) -> Ears<Array2<f32>> {
-        let misfits = observed.ears.each_ref().map(|ear| {
-            let misfit = |template| {
-                misfit(&ear.remainder(template), layout) / (ear.places.len() as f32).sqrt()
-            };
-            self.templates.iter().map(misfit).collect::<Array1<f32>>()
-        });
-        let prior: Array1<f32> = (-SCALE_STEPS..=SCALE_STEPS)
-            .map(|step| 0.5 * (step as f32 * SCALE_STEP / SCALE_DEVIATION).powi(2))
-            .collect();
-        Ears::new(0, 1).map(|ear| {
-            let costs = (&misfits[ear] + &misfits[1 - ear] * OTHER_EAR[0]) * MISFIT_WEIGHT + &prior;
-            let least = costs.iter().copied().fold(f32::MAX, f32::min);
-            let weights = costs.mapv(|cost| (least - cost).exp());
-            self.templates
-                .iter()
-                .zip(&weights)
-                .fold(Array2::zeros(self.templates[0].dim()), |sum, (template, weight)| {
-                    sum + template * (weight / weights.sum())
-                })
-        })
+        Self { parts: parts.into_par_iter().map(part).collect() }
     }
 
     /// `guess`, plus what the observed remainders imply for every direction.
@@ -249,7 +170,7 @@ impl Part {
             })
         };
         let (tapers, plain) =
-            (kernel(1.0 - share, taper, OTHER_EAR[1]), kernel(share, length, 0.4 * OTHER_EAR[1]));
+            (kernel(1.0 - share, taper, OTHER_EAR), kernel(share, length, 0.4 * OTHER_EAR));
         let mut result = Array2::zeros((layout.directions.len(), values.ncols()));
         let pooling = gaussian(moments.len(), pooling_hz / (block as f32 * layout.bin_hz()));
         for ((mut slot, values), weights) in result
