@@ -25,6 +25,7 @@ pub(super) struct LatentSpace {
     /// For each clip.
     pub latents: Vec<Vec<f32>>,
     pub map: LatentMap,
+    scales: Vec<f32>,
 }
 
 pub(super) struct Scorer<'a> {
@@ -71,7 +72,7 @@ impl<'a> Scorer<'a> {
                 .map(|direction| self.rebuild(model, direction, &references[direction]));
             let rebuilt = rebuilt.collect::<Result<Vec<_>, _>>()?;
             let (mut scored, latents): (Vec<_>, Vec<_>) = rebuilt.into_iter().flatten().unzip();
-            let space = self.latent_space(model.kind(), latents);
+            let space = self.latent_space(model, latents);
             let located = scored.par_iter_mut().zip(&space.latents);
             located.for_each(|(clip, latent)| self.locate(clip, latent, &space));
             let held_out = directions().skip(self.dataset.training_directions());
@@ -191,7 +192,7 @@ impl<'a> Scorer<'a> {
         Part::of(direction, self.dataset, &self.run.config)
     }
 
-    fn latent_space(&self, model: ModelKind, latents: Vec<Vec<f32>>) -> LatentSpace {
+    fn latent_space(&self, model: &Trained, latents: Vec<Vec<f32>>) -> LatentSpace {
         let by_direction =
             latents.chunks(self.dataset.versions()).take(self.dataset.training_directions());
         let known: Vec<(Direction, Vec<&[f32]>)> = (by_direction.enumerate())
@@ -200,7 +201,7 @@ impl<'a> Scorer<'a> {
             })
             .collect();
         let map = LatentMap::fit(&known).expect("there are training clips, all of one model");
-        LatentSpace { model, latents, map }
+        LatentSpace { model: model.kind(), latents, map, scales: model.scales() }
     }
 
     /// Finds the training clip nearest to `latent`. A training direction's own clips are passed
@@ -208,7 +209,8 @@ impl<'a> Scorer<'a> {
     fn locate(&self, scored: &mut ScoredClip, latent: &[f32], space: &LatentSpace) {
         let (own, versions) = (scored.estimate.direction, self.dataset.versions());
         let distance = |clip: usize| -> f32 {
-            space.latents[clip].iter().zip(latent).map(|(a, b)| (a - b).powi(2)).sum()
+            let pairs = space.latents[clip].iter().zip(latent);
+            pairs.zip(&space.scales).map(|((a, b), scale)| ((a - b) * scale).powi(2)).sum()
         };
         let others = (0..self.planes.clips()).filter(|clip| clip / versions != own);
         let distances =

@@ -1,7 +1,7 @@
 //! Latent spaces in two dimensions.
 
 use pinna_hrtf::Direction;
-use pinna_learn::{principal_components, t_sne};
+use pinna_learn::{ModelKind, principal_components, t_sne};
 use pinna_report::{Axis, Block, ColourScale, ScatterPlot};
 use rayon::prelude::*;
 
@@ -46,7 +46,7 @@ pub(super) fn section(context: &Context) -> Result<Vec<Block>, LabError> {
         "Each dot is a clip's latent vector. Triangles are directions between the measured ones, \
          rendered by interpolation and then encoded: in a smooth space they fall along the dots. PCA \
          keeps distances; t-SNE keeps neighbours only. Mono and parallel clips have a vector for \
-         each ear, joined here into one."
+         each ear, joined here into one. The filter model's dimensions are scaled by how much they change the filter."
             .into(),
     )];
     for (kind, inner) in models {
@@ -86,11 +86,21 @@ impl View {
         latents: &[Vec<f32>],
     ) -> Result<Vec<Block>, LabError> {
         let (dataset, kind) = (context.dataset, model.kind());
+        let scales = model.scales();
+        let scaled = |latent: &[f32]| {
+            latent.iter().zip(&scales).map(|(z, scale)| z * scale).collect::<Vec<_>>()
+        };
         let encoded: Vec<_> =
-            self.interpolated.iter().map(|(_, example)| model.encode(example)).collect();
-        let measured: Vec<&[f32]> = self.clips.iter().map(|&clip| &latents[clip][..]).collect();
+            self.interpolated.iter().map(|(_, example)| scaled(&model.encode(example))).collect();
+        let mut clips = self.clips.clone();
+        if kind == ModelKind::Filter {
+            // It never sees the noise, so a direction's clips are one point.
+            clips.dedup_by_key(|clip| *clip / dataset.versions());
+        }
+        let own: Vec<_> = clips.iter().map(|&clip| scaled(&latents[clip])).collect();
+        let measured: Vec<&[f32]> = own.iter().map(Vec::as_slice).collect();
         let between: Vec<&[f32]> = encoded.iter().map(Vec::as_slice).collect();
-        let directions = self.clips.iter().map(|clip| dataset.direction(clip / dataset.versions()));
+        let directions = clips.iter().map(|clip| dataset.direction(clip / dataset.versions()));
         let directions: Vec<_> =
             directions.chain(self.interpolated.iter().map(|(at, _)| *at)).collect();
 
@@ -134,7 +144,7 @@ impl View {
         }
         let heading = match self.slice {
             Some(slice) => format!("The {} plane", slice.name()),
-            None if measured.len() == latents.len() => format!("All {} clips", latents.len()),
+            None if self.clips.len() == latents.len() => format!("All {} clips", latents.len()),
             None => format!("{} of the {} clips", measured.len(), latents.len()),
         };
         let body = match figures.is_empty() {

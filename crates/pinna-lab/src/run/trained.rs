@@ -38,6 +38,14 @@ impl Trained<'_> {
         }
     }
 
+    /// What each dimension is multiplied by, wherever vectors are compared or plotted.
+    pub fn scales(&self) -> Vec<f32> {
+        match &self.network {
+            Network::Planes(model) => vec![1.0; model.dimensions()],
+            Network::Filter(model) => model.scales_db(),
+        }
+    }
+
     /// If not, it decodes its own sound and can place no other.
     pub fn decodes_filters(&self) -> bool {
         self.kind() == ModelKind::Filter

@@ -147,7 +147,8 @@ pub(super) fn write(run: &Subjects, manifest: &Manifest, scores: &Scores) -> Res
     blocks.extend(
         tables[..3]
             .iter()
-            .map(table)
+            .zip(["Spectrum", "Time difference", "Level difference"])
+            .flat_map(|(grid, heading)| [Block::Heading(heading.into()), table(grid)])
             .chain(manifest.warnings.iter().chain(&metrics.notes).cloned().map(Block::Warning)),
     );
     page.section("From a few directions", blocks);

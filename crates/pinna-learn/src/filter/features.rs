@@ -147,6 +147,14 @@ impl Features {
         (value - self.spread[1][feature]) * self.weight(feature)
     }
 
+    /// Of each component, in dB.
+    pub fn deviations(&self) -> impl Iterator<Item = f32> {
+        self.components
+            .values
+            .chunks(self.width())
+            .map(|row| (pinna_dsp::energy(row) / row.len() as f64).sqrt() as f32)
+    }
+
     pub fn linear(&self, device: &Device) -> [Tensor<2>; 2] {
         [&self.whitening, &self.components].map(|array| array.clone().into_tensor(device))
     }

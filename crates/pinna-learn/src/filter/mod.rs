@@ -116,6 +116,12 @@ impl FilterModel {
         self.latent
     }
 
+    /// About how many dB a unit of each dimension changes the filter by. All dimensions have unit
+    /// variance, so distances mean little unless they are scaled by this.
+    pub fn scales_db(&self) -> Vec<f32> {
+        self.features.deviations().collect()
+    }
+
     /// The mean of the posterior. `response` must have the rate of the set that was learnt.
     pub fn encode(&self, response: &Hrir) -> Vec<f32> {
         Array::of(self.network.encode(row_tensor(self.features.row(response)), &self.linear).0)
