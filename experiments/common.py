@@ -21,12 +21,18 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 KEMAR = REPOSITORY / "data" / "MIT_KEMAR_normal_pinna.sofa"
 
 
+def device_flags() -> list[str]:
+    """For the device that PINNA_DEVICE names."""
+    return ["--device", os.environ.get("PINNA_DEVICE", "cpu")]
+
+
 @cache
 def program() -> str:
     """The program that PINNA names, or else a fresh release build."""
     if "PINNA" in os.environ:
         return os.environ["PINNA"]
     build = ["cargo", "build", "--release", "--locked", "--message-format=json-render-diagnostics"]
+    build += [] if "cpu" in device_flags() else ["--features", "gpu"]
     output = subprocess.run(build, cwd=REPOSITORY, check=True, stdout=subprocess.PIPE).stdout
     messages = [json.loads(line) for line in output.splitlines()]
     return str(next(message["executable"] for message in messages if message.get("executable")))

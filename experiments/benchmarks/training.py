@@ -10,7 +10,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from common import REPOSITORY, program
+from common import REPOSITORY, device_flags, program
 
 STEPS = 500
 ROUNDS = 3
@@ -24,7 +24,7 @@ def pinna_step(run: Path) -> tuple[float, int, int]:
     settings |= {"training.mono_steps": 50, "training.parallel_steps": 1}
     settings |= {"evaluation.perceptual_directions": 1}
     overrides = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
-    command = [program(), "run", "quickstart", "--out", str(run), *overrides]
+    command = [program(), "run", "quickstart", "--out", str(run), *overrides, *device_flags()]
     subprocess.run(command, check=True, capture_output=True)
     manifest = json.loads((run / "manifest.json").read_text())
     stored = (run / "checkpoints" / "stereo.safetensors").read_bytes()

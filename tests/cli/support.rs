@@ -2,6 +2,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
 
+/// The GPU, in a build that has it.
+pub const ON_DEVICE: &str = if cfg!(feature = "gpu") { "--device gpu" } else { "--device cpu" };
+
 /// A finished `smoke` run that tests may read but not change.
 pub static SMOKE: LazyLock<PathBuf> = LazyLock::new(|| {
     let folder = scratch("smoke");

@@ -4,6 +4,7 @@ mod interpolation;
 mod loudness;
 mod quality;
 mod reading;
+mod rooms;
 mod runs;
 
 use std::path::PathBuf;

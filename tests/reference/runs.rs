@@ -25,6 +25,6 @@ fn other_sets_and_sounds_are_learnt_and_their_runs_stand_alone() {
 
         overrides.iter().for_each(|(_, path)| std::fs::remove_file(path).unwrap());
         std::fs::rename(out, &moved).unwrap();
-        assert_eq!(evaluate(&moved, None, &Quiet).unwrap(), metrics);
+        assert_eq!(evaluate(&moved, None, &Default::default(), &Quiet).unwrap(), metrics);
     }
 }

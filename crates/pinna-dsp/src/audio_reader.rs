@@ -33,6 +33,19 @@ impl Recording {
         self.channels
     }
 
+    /// The file's rate.
+    pub fn rate(&self) -> SampleRate {
+        self.rate
+    }
+
+    /// Every channel, in double precision.
+    pub fn precise_channels(&self) -> Vec<Vec<f64>> {
+        let channel = |index: usize| {
+            self.interleaved.chunks_exact(self.channels).map(|frame| frame[index].into()).collect()
+        };
+        (0..self.channels).map(channel).collect()
+    }
+
     /// One channel, counted from 0.
     pub fn channel(&self, index: usize) -> Option<Sound> {
         let samples = self.interleaved.iter().skip(index).step_by(self.channels);

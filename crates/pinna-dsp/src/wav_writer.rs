@@ -1,4 +1,4 @@
-//! Stereo WAV files, written a block at a time, as RF64 (EBU Tech 3306) once they pass 4 GiB.
+//! WAV files, written a block at a time, as RF64 (EBU Tech 3306) once they pass 4 GiB.
 
 use std::io::Write;
 use std::path::Path;
@@ -19,28 +19,63 @@ pub enum WavFormat {
 
 /// The bytes of a stereo WAV file.
 pub fn encode_wav(audio: &Binaural, format: WavFormat) -> Vec<u8> {
-    let mut bytes = header(format, audio.rate, audio.frames() as u64);
+    let mut bytes = header(format, 2, audio.rate, audio.frames() as u64);
     append_frames(audio.ears.as_ref().map(Vec::as_slice), format, &mut bytes);
     bytes
 }
 
-/// Writes a stereo file of 32-bit floats, which appears only when it is whole.
+/// The bytes of a WAV file of 32-bit floats, with up to 256 `channels`. Shorter ones end in silence.
+pub fn encode_channels(channels: &[impl AsRef<[f32]>], rate: SampleRate) -> Vec<u8> {
+    let frames = channels.iter().map(|channel| channel.as_ref().len()).max().unwrap_or(0);
+    let mut bytes = header(WavFormat::Float32, channels.len() as u16, rate, frames as u64);
+    bytes.reserve(4 * frames * channels.len());
+    for frame in 0..frames {
+        for channel in channels {
+            bytes.extend(channel.as_ref().get(frame).unwrap_or(&0.0).to_le_bytes());
+        }
+    }
+    bytes
+}
+
+/// Writes a file of 32-bit floats, which appears only when it is whole.
 #[derive(Debug)]
 pub struct WavWriter {
     file: StagedFile,
     bytes: Vec<u8>,
+    channels: usize,
     frames_left: usize,
 }
 
 impl WavWriter {
-    /// A file that will hold exactly `frames`.
+    /// A stereo file that will hold exactly `frames`.
     pub fn create(path: &Path, rate: SampleRate, frames: usize) -> Result<Self, FileError> {
-        let mut file = StagedFile::new(path)?;
-        file.write_with(|file| file.write_all(&header(WavFormat::Float32, rate, frames as u64)))?;
-        Ok(Self { file, bytes: Vec::new(), frames_left: frames })
+        Self::with_channels(path, 2, rate, frames)
     }
 
-    /// Appends frames; any past the announced length are dropped.
+    /// The same, for 1 to 256 `channels`.
+    pub fn with_channels(
+        path: &Path,
+        channels: u16,
+        rate: SampleRate,
+        frames: usize,
+    ) -> Result<Self, FileError> {
+        let mut file = StagedFile::new(path)?;
+        file.write_with(|file| {
+            file.write_all(&header(WavFormat::Float32, channels, rate, frames as u64))
+        })?;
+        Ok(Self { file, bytes: Vec::new(), channels: channels.into(), frames_left: frames })
+    }
+
+    /// Appends whole frames; any past the announced length are dropped.
+    pub fn write_interleaved(&mut self, samples: &[f32]) -> Result<(), FileError> {
+        let count = (samples.len() / self.channels).min(self.frames_left);
+        self.frames_left -= count;
+        self.bytes.clear();
+        self.bytes.extend(samples[..count * self.channels].iter().flat_map(|x| x.to_le_bytes()));
+        self.file.write_with(|file| file.write_all(&self.bytes))
+    }
+
+    /// Appends frames to a stereo file; any past the announced length are dropped.
     pub fn write(&mut self, ears: Ears<&[f32]>) -> Result<(), FileError> {
         let count = ears.left.len().min(ears.right.len()).min(self.frames_left);
         self.frames_left -= count;
@@ -52,7 +87,7 @@ impl WavWriter {
     /// Pads the file with silence to its announced length, and puts it in place.
     pub fn finish(mut self) -> Result<(), FileError> {
         while self.frames_left > 0 {
-            self.write(Ears::new(&[0.0; 4096], &[0.0; 4096]))?;
+            self.write_interleaved(&[0.0; 8192])?;
         }
         self.file.commit()
     }
@@ -74,9 +109,9 @@ fn append_frames(ears: Ears<&[f32]>, format: WavFormat, bytes: &mut Vec<u8>) {
     }
 }
 
-fn header(format: WavFormat, rate: SampleRate, frames: u64) -> Vec<u8> {
+fn header(format: WavFormat, channels: u16, rate: SampleRate, frames: u64) -> Vec<u8> {
     let (tag, bits): (u16, u16) = if format == WavFormat::Float32 { (3, 32) } else { (1, 16) };
-    let frame_bytes = bits / 4;
+    let frame_bytes = bits / 8 * channels;
     let data_bytes = frames * u64::from(frame_bytes);
     let is_large = data_bytes > u64::from(u32::MAX) - 200;
     // RF64 marks each size that it has moved to its own chunk.
@@ -84,7 +119,7 @@ fn header(format: WavFormat, rate: SampleRate, frames: u64) -> Vec<u8> {
     let chunk =
         |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
 
-    let mut description = [tag, 2].map(u16::to_le_bytes).concat();
+    let mut description = [tag, channels].map(u16::to_le_bytes).concat();
     description
         .extend([rate.hz(), rate.hz() * u32::from(frame_bytes)].map(u32::to_le_bytes).concat());
     description.extend([frame_bytes, bits].map(u16::to_le_bytes).concat());
@@ -113,7 +148,7 @@ mod tests {
 
     #[test]
     fn past_4_gib_the_sizes_move_to_a_ds64_chunk() {
-        let bytes = header(WavFormat::Float32, SampleRate::new(48_000).unwrap(), 1 << 30);
+        let bytes = header(WavFormat::Float32, 2, SampleRate::new(48_000).unwrap(), 1 << 30);
         assert_eq!(&bytes[..20], b"RF64\xff\xff\xff\xffWAVEds64\x1c\0\0\0");
         let sizes: Vec<_> =
             bytes[20..44].as_chunks().0.iter().map(|&size| u64::from_le_bytes(size)).collect();

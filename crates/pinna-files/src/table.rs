@@ -120,6 +120,15 @@ impl Table {
         self.rows.iter().map(|row| row.cells.get(index).map_or("", String::as_str)).collect()
     }
 
+    /// The column's text in each row. Empty cells are refused.
+    pub fn labels(&self, column: Column) -> Result<Vec<&str>, FileError> {
+        let cells = self.texts(self.index_of(column)?);
+        match cells.iter().position(|cell| cell.is_empty()) {
+            None => Ok(cells),
+            Some(row) => Err(self.error_at(row, &format!("{} is empty; fill it in", column.name))),
+        }
+    }
+
     /// The column's number in each row. Empty cells and anything not finite are refused.
     pub fn numbers(&self, column: Column) -> Result<Vec<f64>, FileError> {
         let found = self.read_numbers(self.index_of(column)?, column, &[])?;

@@ -39,6 +39,12 @@ pub enum LabError {
         /// The run's folder of checkpoints.
         checkpoints: PathBuf,
     },
+    /// The device is missing, too small, or failed.
+    #[error(transparent)]
+    Device(#[from] pinna_compute::ComputeError),
+    /// A sweep could not be made or undone.
+    #[error(transparent)]
+    Measure(#[from] pinna_measure::MeasureError),
     /// The report could not be drawn.
     #[error(transparent)]
     Report(#[from] ReportError),

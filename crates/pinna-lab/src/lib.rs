@@ -5,6 +5,7 @@
 
 mod config;
 mod data;
+mod device;
 mod error;
 mod evaluation;
 mod generate;
@@ -12,6 +13,8 @@ mod progress;
 mod report;
 mod run;
 mod subjects;
+mod survey;
+mod validation;
 
 pub use config::Config;
 pub use error::LabError;
@@ -21,3 +24,5 @@ pub use pinna_learn::Guess;
 pub use progress::{Progress, Quiet};
 pub use run::{Start, run};
 pub use subjects::{Choices, Measurements, Subjects};
+pub use survey::{RoomSurvey, SurveyRequest, SurveyTable};
+pub use validation::{Difference, Validation, Validator};

@@ -86,6 +86,16 @@ impl Architecture {
         Err(InvalidSetting::new("model.channels", problem))
     }
 
+    /// The largest tensor of a training step on a GPU, where a convolution's patches may be laid out.
+    pub fn largest_tensor_bytes(&self, batch: usize) -> u64 {
+        let maps = self.layers.iter().map(|l| {
+            l.channels_out.max(l.channels_in * l.kernel.pow(2)) * l.size_out[0] * l.size_out[1]
+        });
+        let of_stereo_clip = 2 * maps.fold(PLANES_PER_EAR * self.cells(), usize::max);
+        (size_of::<f32>() * (batch * of_stereo_clip).max(self.features() * self.network.hidden))
+            as u64
+    }
+
     /// How much of a clip's start lies in frames that the networks see, in samples.
     pub fn samples_seen(&self) -> usize {
         let [_, frames] = self.reach();

@@ -5,6 +5,7 @@
 mod architecture;
 mod arrays;
 mod assembly;
+mod backend;
 mod checkpoint;
 mod config;
 mod decoded;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::architecture::PLANES_PER_EAR;
 use crate::arrays::Array;
+use crate::backend::burn_device;
 use crate::network::{Output, Vae};
 use crate::{Architecture, Checkpoint, Representation, Stage};
 
@@ -81,8 +82,9 @@ impl Model {
         architecture: &Architecture,
         representation: &Representation,
         checkpoints: &[Checkpoint],
+        device: &pinna_compute::Device,
     ) -> Option<Self> {
-        let device = Device::flex();
+        let device = burn_device(device);
         let network = |&stage: &Stage| {
             let weights = Checkpoint::weights_of(stage, checkpoints)?;
             Vae::with_weights(architecture, stage.ears(), weights, &device).ok()

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::architecture::PLANES_PER_EAR;
 use crate::arrays::Array;
+use crate::backend::burn_device;
 use crate::loss::{kl_divergence, sample, summed_squared_error};
 use crate::network::{Output, Vae};
 use crate::trainer::{Draw, Objective};
@@ -34,31 +35,44 @@ impl<'a> Trainer<'a> {
         data: &'a dyn TrainingData,
         seed: u64,
         checkpoint: Checkpoint,
+        device: &pinna_compute::Device,
     ) -> Self {
-        let (size, ears) = (&architecture.representation, checkpoint.stage.ears());
-        let emphasis = (config.energy_exponent > 0.0).then(|| {
-            let values = data
-                .representation()
-                .energy_weights(config.energy_exponent as f32)
-                .iter()
-                .map(|weight| weight.sqrt())
-                .collect();
-            Array { shape: vec![1, 1, size.bins, size.frames], values }
-        });
-        let objective = Planes {
-            data,
-            emphasis,
-            ear_difference: if ears == 2 { config.ear_difference as f32 } else { 0.0 },
-        };
-        Self::of(
-            objective,
-            |device| Vae::blank(architecture, ears, device),
-            config.clone(),
-            seed,
-            checkpoint,
-        )
-        .expect("the checkpoint fits the architecture")
+        trainer_on(architecture, config, data, seed, checkpoint, burn_device(device))
     }
+}
+
+pub(crate) fn trainer_on<'a>(
+    architecture: &'a Architecture,
+    config: &TrainingConfig,
+    data: &'a dyn TrainingData,
+    seed: u64,
+    checkpoint: Checkpoint,
+    device: Device,
+) -> Trainer<'a> {
+    let (size, ears) = (&architecture.representation, checkpoint.stage.ears());
+    let emphasis = (config.energy_exponent > 0.0).then(|| {
+        let values = data
+            .representation()
+            .energy_weights(config.energy_exponent as f32)
+            .iter()
+            .map(|weight| weight.sqrt())
+            .collect();
+        Array { shape: vec![1, 1, size.bins, size.frames], values }
+    });
+    let objective = Planes {
+        data,
+        emphasis,
+        ear_difference: if ears == 2 { config.ear_difference as f32 } else { 0.0 },
+    };
+    Trainer::of(
+        objective,
+        |device| Vae::blank(architecture, ears, device),
+        config.clone(),
+        seed,
+        checkpoint,
+        device,
+    )
+    .expect("the checkpoint fits the architecture")
 }
 
 struct Planes<'a> {

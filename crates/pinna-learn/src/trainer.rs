@@ -104,10 +104,11 @@ impl<'a> Trainer<'a> {
         config: TrainingConfig,
         seed: u64,
         checkpoint: Checkpoint,
+        device: Device,
     ) -> Option<Self> {
         let Checkpoint { stage, weights, moments, losses } = checkpoint;
-        let optimiser = Optimiser::new(&config, moments, &Device::flex());
-        let device = Device::flex().autodiff();
+        let optimiser = Optimiser::new(&config, moments, &device);
+        let device = device.autodiff();
         let network = arrays::fill(blank(&device), |name, _| weights.get(name).cloned()).ok()?;
         Some(Self {
             learner: Box::new((objective, network)),

@@ -7,6 +7,8 @@ use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
+use pinna_compute::{AdapterKind, ComputeError, Device, DeviceChoice};
+use pinna_dsp::SampleRate;
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, Domain, HrirSet, Interpolator, Method, SofaFile};
 use pinna_lab::Progress;
@@ -69,6 +71,46 @@ pub fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String
 /// Takes an upsampling rate.
 pub fn upsampling_rate() -> impl TypedValueParser<Value = u8> {
     value_parser!(u8).range(1..=64)
+}
+
+#[derive(Args)]
+pub struct DeviceFlag {
+    /// Where the heavy work is done: cpu, gpu, or gpu:N as `pinna devices` lists them
+    #[arg(long, value_name = "DEVICE", default_value = "cpu", global = true, display_order = 99)]
+    device: DeviceChoice,
+}
+
+impl DeviceFlag {
+    pub fn open(&self, progress: &dyn Progress) -> Result<Device, ComputeError> {
+        let device = Device::open(self.device)?;
+        if let Some(adapter) =
+            device.adapter().filter(|adapter| adapter.kind == AdapterKind::Software)
+        {
+            progress.warn(&format!(
+                "{} is a software driver, which is slower than --device cpu.",
+                adapter.name
+            ));
+        }
+        Ok(device)
+    }
+}
+
+/// Takes two frequencies, as in `20,20000`.
+pub fn band_hz(text: &str) -> Result<[f64; 2], &'static str> {
+    let hz = |part: &str| part.trim().parse().ok().filter(|hz: &f64| (0.0..=1e6).contains(hz));
+    let band = text.split_once([',', '-']).and_then(|(low, high)| Some([hz(low)?, hz(high)?]));
+    band.filter(|[low, high]| low <= high)
+        .ok_or("write the lower and the upper frequency in Hz, as in 20,20000")
+}
+
+/// Takes a sample rate in Hz.
+pub fn sample_rate(text: &str) -> Result<SampleRate, String> {
+    let (least, most) = SampleRate::RANGE_HZ.into_inner();
+    text.trim()
+        .parse()
+        .ok()
+        .and_then(SampleRate::new)
+        .ok_or_else(|| format!("it must be a whole number of Hz from {least} to {most}"))
 }
 
 #[derive(Args)]

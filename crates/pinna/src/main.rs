@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{dataset, eval, generate, hrtf, psycho, quality, render, run};
+use commands::*;
 use output::Format;
 use progress::Terminal;
 
@@ -39,6 +39,11 @@ enum Command {
     Hrtf(hrtf::Arguments),
     Quality(quality::Arguments),
     Psycho(psycho::Arguments),
+    Measure(measure::Arguments),
+    Room(room::Arguments),
+    Validate(validate::Arguments),
+    /// List the CPU and the GPUs
+    Devices,
 }
 
 fn main() -> ExitCode {
@@ -55,6 +60,10 @@ fn main() -> ExitCode {
         Command::Hrtf(arguments) => hrtf::execute(arguments, format, &terminal),
         Command::Quality(arguments) => quality::execute(arguments, format, &terminal),
         Command::Psycho(arguments) => psycho::execute(arguments, format, &terminal),
+        Command::Measure(arguments) => measure::execute(arguments, format, &terminal),
+        Command::Room(arguments) => room::execute(arguments, format, &terminal),
+        Command::Validate(arguments) => validate::execute(arguments, format, &terminal),
+        Command::Devices => devices::execute(format),
     };
     match outcome.and_then(|text| Ok(output::print(&text)?)) {
         Ok(()) => ExitCode::SUCCESS,
@@ -64,6 +73,10 @@ fn main() -> ExitCode {
             ExitCode::from(2)
         }
         Err(error) => {
+            if let Some(failed) = error.downcast_ref::<output::FailedCheck>() {
+                // The exit code says that it failed, whether or not this can be printed.
+                _ = output::print(&failed.result);
+            }
             terminal.fail(&error.to_string());
             ExitCode::FAILURE
         }

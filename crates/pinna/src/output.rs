@@ -4,11 +4,46 @@ use std::error::Error;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
+use pinna_files::{FileError, StagedFile};
 use pinna_lab::Progress;
 use serde_json::{Value, json};
 
 /// What a command has to print, or why it failed.
 pub type Outcome = Result<String, Box<dyn Error>>;
+
+/// A check that ran to its end and was not met. Its result is printed, and the exit code is 1.
+#[derive(Debug)]
+pub struct FailedCheck {
+    pub result: String,
+    pub verdict: String,
+}
+
+impl std::fmt::Display for FailedCheck {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.verdict)
+    }
+}
+
+impl Error for FailedCheck {}
+
+/// Writes several files so that a failure leaves none of them.
+pub fn write_together(files: &[(impl AsRef<Path>, Vec<u8>)]) -> Result<(), FileError> {
+    let stage = |(path, bytes): &(_, Vec<u8>)| {
+        let mut file = StagedFile::new(AsRef::as_ref(path))?;
+        file.write_with(|file| file.write_all(bytes)).map(|()| file)
+    };
+    files
+        .iter()
+        .map(stage)
+        .collect::<Result<Vec<_>, _>>()?
+        .into_iter()
+        .try_for_each(StagedFile::commit)
+}
+
+/// Whether `path` ends in this extension, in any letter case.
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -8,6 +8,7 @@ mod tests;
 use std::fmt;
 use std::path::PathBuf;
 
+use pinna_compute::Device;
 use pinna_dsp::SampleRate;
 use pinna_learn::{
     Architecture, DenseConfig, InvalidSetting, ModelKind, NetworkConfig, RepresentationConfig,
@@ -32,6 +33,8 @@ pub struct Config {
     pub(crate) settings: Settings,
     pub(crate) architecture: Architecture,
     pub(crate) rate: SampleRate,
+    /// Not a setting: a run may move from one device to another.
+    pub(crate) device: Device,
 }
 
 /// A config file's content.
@@ -126,7 +129,12 @@ impl Config {
             Ok((architecture, rate))
         };
         let (architecture, rate) = check().map_err(|problem| LabError::config(&origin, problem))?;
-        Ok(Self { name, origin, settings, architecture, rate })
+        Ok(Self { name, origin, settings, architecture, rate, device: Device::cpu() })
+    }
+
+    /// Trains and scores on `device`, instead of the CPU.
+    pub fn on(self, device: &Device) -> Self {
+        Self { device: device.clone(), ..self }
     }
 
     /// Whether it learns from many people's sets, and not from clips of one.

@@ -48,6 +48,13 @@ impl Dataset {
             .expect("a split has training directions")
     }
 
+    /// The directions that are scored and never trained on, as they were measured.
+    pub fn held_out_part(&self) -> HrirSet {
+        self.measured
+            .subset(&(self.training_directions()..self.directions()).collect::<Vec<_>>())
+            .expect("a split holds directions out")
+    }
+
     pub fn worst_snr_db(&self) -> Option<f64> {
         (0..self.versions()).filter_map(|clip| self.snr_db(clip)).reduce(f64::min)
     }

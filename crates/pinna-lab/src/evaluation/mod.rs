@@ -33,6 +33,7 @@ use scorer::Scorer;
 pub fn evaluate(
     run: &Path,
     export: Option<&Export>,
+    device: &pinna_compute::Device,
     progress: &dyn Progress,
 ) -> Result<Metrics, LabError> {
     if let (directory, _, config) = open_finished(run)?
@@ -43,11 +44,13 @@ pub fn evaluate(
             None => crate::Subjects::open(run)?.score_again(progress),
         };
     }
-    let run = StoredRun::open(run)?;
+    let run = StoredRun::open(run, device)?;
     let exporter = export.map(|export| Exporter::new(export, &run)).transpose()?;
     let dataset = run.dataset()?;
     let planes = Planes::new(&dataset, &run.representation);
-    let evaluation = Scorer::new(&run, &planes, exporter.as_ref(), progress)?.score()?;
+    let evaluation = crate::device::guarded(device, || {
+        Scorer::new(&run, &planes, exporter.as_ref(), progress)?.score()
+    })?;
     if let Some(exporter) = exporter {
         exporter.finish(&evaluation.clips, &dataset, progress)?;
     }

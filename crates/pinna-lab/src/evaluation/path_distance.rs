@@ -24,8 +24,12 @@ pub struct PathDistance {
 
 /// Interpolates the held-out directions of the finished run in `run` by every method, and encodes
 /// the clips with its stereo model, or else its last.
-pub fn path_distances(run: &Path, progress: &dyn Progress) -> Result<Vec<PathDistance>, LabError> {
-    let run = StoredRun::open(run)?;
+pub fn path_distances(
+    run: &Path,
+    device: &pinna_compute::Device,
+    progress: &dyn Progress,
+) -> Result<Vec<PathDistance>, LabError> {
+    let run = StoredRun::open(run, device)?;
     let (dataset, model) = (run.dataset()?, run.models()?.swap_remove(run.config.featured_model()));
     let (planes, map) =
         (Planes::new(&dataset, &run.representation), run.latent_map(&model, model.kind().name())?);

@@ -53,12 +53,14 @@ pub struct Generation {
     /// How often it plays. By default an input plays once, and the run's own sound as often as
     /// the path needs.
     pub repeats: Option<usize>,
+    /// Where the model runs.
+    pub device: pinna_compute::Device,
 }
 
 impl Generation {
     /// With the run's own sound.
     pub fn new(model: &str, place: Place) -> Self {
-        Self { model: model.into(), place, input: None, repeats: None }
+        Self { model: model.into(), place, input: None, repeats: None, device: Default::default() }
     }
 }
 
@@ -81,23 +83,23 @@ pub fn generate(
     output: &Path,
     progress: &dyn Progress,
 ) -> Result<Generated, LabError> {
-    let run = StoredRun::open(run)?;
+    let run = StoredRun::open(run, &request.device)?;
     check_output(&run, request, output)?;
-    let models = &run.config.settings.models;
-    let kind = models.iter().find(|kind| kind.name().eq_ignore_ascii_case(&request.model));
-    let (model, map) = run.model_for_use(*kind.ok_or_else(|| {
-        let known: Vec<_> = models.iter().map(|kind| kind.name()).collect();
-        run.directory.error(format!(
-            "this run has no model `{}`; choose from {}",
-            request.model,
-            known.join(", ")
-        ))
-    })?)?;
+    crate::device::guarded(&request.device, || generate_from(&run, request, output, progress))
+}
+
+fn generate_from(
+    run: &StoredRun,
+    request: &Generation,
+    output: &Path,
+    progress: &dyn Progress,
+) -> Result<Generated, LabError> {
+    let (model, map) = run.model_for_use(run.kind_named(&request.model)?)?;
     let path = LatentPath::new(&request.place, &map, model.dimensions(), run.split()?.distance_m)?;
     let input = request
         .input
         .as_deref()
-        .map(|input| read_input(&run, &model, input, progress))
+        .map(|input| read_input(run, &model, input, progress))
         .transpose()?;
 
     let synthesiser = Synthesiser { model: &model, radius: map.radius() };

@@ -9,6 +9,7 @@ mod quality;
 mod slice;
 mod spectra;
 mod summary;
+mod validation;
 
 use pinna_learn::LatentMap;
 use pinna_report::{Figure, Page, Svg};
@@ -60,6 +61,7 @@ pub(crate) fn write(
     page.section("Scores", summary::tables(&context, &metrics));
     page.section("Perceived quality", quality::section(&context, &metrics)?);
     page.section("Interaural cues", cues::section(&context)?);
+    page.section("Validation", validation::section(&context)?);
     progress.advance(None);
     page.section("Training", losses::section(&run.directory, &run.checkpoints)?);
     page.section("Latent spaces", latent::section(&context)?);

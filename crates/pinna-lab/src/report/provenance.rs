@@ -12,11 +12,10 @@ pub(crate) fn section(manifest: &Manifest, config: &Config) -> Vec<Block> {
     let seconds =
         stages.filter_map(|stage| manifest.stages.get(stage)).map(|record| record.seconds).sum();
     let mut blocks = vec![Block::Paragraph(format!(
-        "Pinna {} trained these models in {}, on {} {} thread(s), with seed {}. {}",
+        "Pinna {} trained these models in {}, on {}, with seed {}. {}",
         manifest.version,
         spoken_duration(seconds),
-        manifest.threads,
-        manifest.device.to_uppercase(),
+        manifest.adapter.clone().unwrap_or(format!("{} CPU thread(s)", manifest.threads)),
         manifest.seed,
         manifest.notes.join(" ")
     ))];

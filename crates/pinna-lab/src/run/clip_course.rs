@@ -72,6 +72,7 @@ impl Course for ClipCourse<'_> {
                 self.planes,
                 settings.seed,
                 from,
+                &self.config.device,
             )),
             false => FilterModel::trainer(
                 &settings.filter,
@@ -79,6 +80,7 @@ impl Course for ClipCourse<'_> {
                 &self.responses(from.stage()),
                 settings.seed,
                 from,
+                &self.config.device,
             ),
         }
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use pinna_compute::Device;
 use pinna_learn::Stage;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,9 @@ pub(crate) struct Manifest {
     pub version: String,
     pub seed: u64,
     pub device: String,
+    /// The GPU's name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adapter: Option<String>,
     pub threads: usize,
     pub inputs: InputRecords,
     pub stages: BTreeMap<String, StageRecord>,
@@ -66,7 +70,8 @@ impl Manifest {
             name: config.name().into(),
             version: env!("CARGO_PKG_VERSION").into(),
             seed: config.settings.seed,
-            device: "cpu".into(),
+            device: config.device.choice().to_string(),
+            adapter: adapter_name(&config.device),
             threads: rayon::current_num_threads(),
             inputs: InputRecords {
                 hrtf: inputs.hrtf.as_ref().map(record),
@@ -77,6 +82,15 @@ impl Manifest {
             resumed_from_step: None,
             notes: inputs.notes.clone(),
             warnings: inputs.warnings.clone(),
+        }
+    }
+
+    /// Notes that the run goes on with `device` from `step`.
+    pub fn move_to(&mut self, device: &Device, step: usize) {
+        let earlier = std::mem::replace(&mut self.device, device.choice().to_string());
+        self.adapter = adapter_name(device);
+        if earlier != self.device && step > 0 {
+            self.notes.push(format!("Up to step {step}, it ran on `{earlier}`."));
         }
     }
 
@@ -95,4 +109,8 @@ impl InputRecord {
     pub fn file_name(&self) -> String {
         Path::new(&self.path).file_name().unwrap_or_default().to_string_lossy().into()
     }
+}
+
+fn adapter_name(device: &Device) -> Option<String> {
+    device.adapter().map(|adapter| adapter.name.clone())
 }

@@ -19,7 +19,7 @@ pub(crate) use trained::{Example, Trained};
 
 use crate::data::{Dataset, Planes, load_clips};
 use crate::progress::spoken_duration;
-use crate::{Config, LabError, Metrics, Progress, evaluation, report, subjects};
+use crate::{Config, LabError, Metrics, Progress, device, evaluation, report, subjects};
 use clip_course::ClipCourse;
 use directory::{METRICS, REPORT, RunDirectory, SPLIT};
 use journal::Journal;
@@ -41,6 +41,16 @@ pub enum Start {
 /// Builds the data set, trains and scores the config's models, and writes a report, all under `out`.
 /// Nothing is written until the config and its inputs have been checked.
 pub fn run(
+    config: &Config,
+    out: &Path,
+    start: Start,
+    progress: &dyn Progress,
+) -> Result<Metrics, LabError> {
+    device::check_batch(config)?;
+    device::guarded(&config.device, || run_stages(config, out, start, progress))
+}
+
+fn run_stages(
     config: &Config,
     out: &Path,
     start: Start,
@@ -110,6 +120,7 @@ pub(crate) fn announce_resume(
         }
     });
     journal.manifest.resumed_from_step = Some(step);
+    journal.manifest.move_to(&config.device, step);
     Ok(journal.save()?)
 }
 

@@ -39,7 +39,7 @@ pub(crate) fn open_finished(root: &Path) -> Result<(RunDirectory, Manifest, Conf
 }
 
 impl StoredRun {
-    pub fn open(root: &Path) -> Result<Self, LabError> {
+    pub fn open(root: &Path, device: &pinna_compute::Device) -> Result<Self, LabError> {
         let (directory, manifest, config) = open_finished(root)?;
         if config.is_of_subjects() {
             return Err(directory.error("the subject model makes HRTF sets, not sound; make one with `pinna hrtf upsample --model` or `pinna hrtf personalise`, and give it to `pinna render --hrtf`"));
@@ -47,7 +47,7 @@ impl StoredRun {
         let representation =
             Representation::read(&directory.representation(), &config.architecture)?;
         let checkpoints = read_checkpoints(&directory, &manifest, &config)?;
-        Ok(Self { directory, config, manifest, representation, checkpoints })
+        Ok(Self { directory, config: config.on(device), manifest, representation, checkpoints })
     }
 
     /// The models that are scored.
@@ -62,6 +62,20 @@ impl StoredRun {
             .contains(&Stage::FilterRefit)
             .then(|| self.model(ModelKind::Filter, Stage::FilterRefit))
             .transpose()
+    }
+
+    /// The one of its models that has this name.
+    pub fn kind_named(&self, name: &str) -> Result<ModelKind, LabError> {
+        let models = &self.config.settings.models;
+        models.iter().copied().find(|kind| kind.name().eq_ignore_ascii_case(name)).ok_or_else(
+            || {
+                let known: Vec<_> = models.iter().map(|kind| kind.name()).collect();
+                self.directory.error(format!(
+                    "this run has no model `{name}`; choose from {}",
+                    known.join(", ")
+                ))
+            },
+        )
     }
 
     /// The best that the run has of this kind, with its map.
@@ -84,12 +98,20 @@ impl StoredRun {
             let checkpoint =
                 self.checkpoints.iter().find(|checkpoint| checkpoint.stage() == filter_stage);
             checkpoint
-                .and_then(|checkpoint| FilterModel::new(&self.config.settings.filter, checkpoint))
+                .and_then(|checkpoint| {
+                    FilterModel::new(&self.config.settings.filter, checkpoint, &self.config.device)
+                })
                 .map(Box::new)
                 .map(Network::Filter)
         } else {
-            Model::new(kind, &self.config.architecture, &self.representation, &self.checkpoints)
-                .map(Network::Planes)
+            Model::new(
+                kind,
+                &self.config.architecture,
+                &self.representation,
+                &self.checkpoints,
+                &self.config.device,
+            )
+            .map(Network::Planes)
         };
         let unfit = || {
             self.directory.error(format!("the checkpoints of `{kind}` are missing or do not fit config.toml; restore them from a copy"))

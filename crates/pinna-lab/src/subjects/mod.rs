@@ -55,6 +55,7 @@ impl Course for PeopleCourse<'_> {
             self.people(from.stage()),
             settings.seed,
             from,
+            &self.config.device,
         )
     }
 }

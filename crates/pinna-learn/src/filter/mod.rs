@@ -9,6 +9,7 @@ use burn::tensor::{Device, Tensor};
 use pinna_hrtf::{Direction, Hrir, HrirSet, SphericalMesh};
 
 use crate::arrays::{self, Array};
+use crate::backend::burn_device;
 use crate::dense::{Stack, initial_weights, posterior};
 use crate::loss::{kl_divergence, sample, summed_squared_error};
 use crate::trainer::{Draw, Objective};
@@ -56,6 +57,7 @@ pub struct FilterModel {
     features: Features,
     linear: Linear,
     latent: usize,
+    device: Device,
 }
 
 impl FilterModel {
@@ -75,6 +77,7 @@ impl FilterModel {
         set: &HrirSet,
         seed: u64,
         checkpoint: Checkpoint,
+        device: &pinna_compute::Device,
     ) -> Option<Trainer<'static>> {
         let (features, directions) =
             (Features::from_arrays(&checkpoint.weights, config.latent)?, set.directions());
@@ -92,13 +95,18 @@ impl FilterModel {
             config.over(training),
             seed,
             checkpoint,
+            burn_device(device),
         )
     }
 
     /// `None` if `checkpoint` was made for another model or config.
-    pub fn new(config: &DenseConfig, checkpoint: &Checkpoint) -> Option<Self> {
+    pub fn new(
+        config: &DenseConfig,
+        checkpoint: &Checkpoint,
+        device: &pinna_compute::Device,
+    ) -> Option<Self> {
         let (features, device) =
-            (Features::from_arrays(&checkpoint.weights, config.latent)?, Device::flex());
+            (Features::from_arrays(&checkpoint.weights, config.latent)?, burn_device(device));
         let network = arrays::fill(Network::blank(config, features.width(), &device), |name, _| {
             checkpoint.weights.get(name).cloned()
         })
@@ -108,6 +116,7 @@ impl FilterModel {
             linear: Linear(features.linear(&device)),
             features,
             latent: config.latent,
+            device,
         })
     }
 
@@ -124,7 +133,7 @@ impl FilterModel {
 
     /// The mean of the posterior. `response` must have the rate of the set that was learnt.
     pub fn encode(&self, response: &Hrir) -> Vec<f32> {
-        Array::of(self.network.encode(row_tensor(self.features.row(response)), &self.linear).0)
+        Array::of(self.network.encode(self.row_tensor(self.features.row(response)), &self.linear).0)
             .values
     }
 
@@ -133,13 +142,14 @@ impl FilterModel {
     /// # Panics
     /// Unless `latent` has [`dimensions`](Self::dimensions) values.
     pub fn decode(&self, latent: &[f32]) -> DecodedFilter {
-        self.features
-            .filter(&Array::of(self.network.decode(row_tensor(latent.into()), &self.linear)).values)
+        self.features.filter(
+            &Array::of(self.network.decode(self.row_tensor(latent.into()), &self.linear)).values,
+        )
     }
-}
 
-fn row_tensor(values: Vec<f32>) -> Tensor<2> {
-    Array { shape: vec![1, values.len()], values }.into_tensor(&Device::flex())
+    fn row_tensor(&self, values: Vec<f32>) -> Tensor<2> {
+        Array { shape: vec![1, values.len()], values }.into_tensor(&self.device)
+    }
 }
 
 struct Responses {

@@ -65,8 +65,16 @@ impl SubjectModel {
         population: &'a Population,
         seed: u64,
         checkpoint: Checkpoint,
+        device: &pinna_compute::Device,
     ) -> Option<Trainer<'a>> {
-        network::trainer(config, training, population, seed, checkpoint)
+        network::trainer(
+            config,
+            training,
+            population,
+            seed,
+            checkpoint,
+            crate::backend::burn_device(device),
+        )
     }
 
     /// `None` if `checkpoint` was made for another model, config or population.

@@ -143,6 +143,7 @@ pub(super) fn trainer<'a>(
     population: &'a Population,
     seed: u64,
     checkpoint: Checkpoint,
+    device: Device,
 ) -> Option<Trainer<'a>> {
     let directions = &population.layout().directions;
     let mirrors = directions
@@ -157,6 +158,7 @@ pub(super) fn trainer<'a>(
         config.over(training),
         seed,
         checkpoint,
+        device,
     )
 }
 

@@ -22,7 +22,7 @@ fn train(
     from: Checkpoint,
     until: usize,
 ) -> Result<Checkpoint, Diverged> {
-    let mut trainer = Trainer::new(&data.architecture, config, data, 1, from);
+    let mut trainer = Trainer::new(&data.architecture, config, data, 1, from, &Default::default());
     while trainer.steps_done() < until {
         trainer.step()?;
     }

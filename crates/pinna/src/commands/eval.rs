@@ -20,11 +20,14 @@ pub struct Arguments {
     /// Instead, give how far each interpolation method's clips fall from the latent path
     #[arg(long, conflicts_with = "export_audio")]
     interpolations: bool,
+    #[command(flatten)]
+    device: crate::flags::DeviceFlag,
 }
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+    let device = arguments.device.open(progress)?;
     if arguments.interpolations {
-        let found = pinna_lab::path_distances(&arguments.run, progress)?;
+        let found = pinna_lab::path_distances(&arguments.run, &device, progress)?;
         let entries: Vec<_> = found.iter().map(|way| json!({"name": way.name, "from_path": way.from_path, "from_measured": way.from_measured})).collect();
         let rows = found.iter().map(|way| {
             vec![
@@ -45,7 +48,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         export.splits = arguments.export_splits;
         export
     });
-    let metrics = pinna_lab::evaluate(&arguments.run, export.as_ref(), progress)?;
+    let metrics = pinna_lab::evaluate(&arguments.run, export.as_ref(), &device, progress)?;
     Ok(match format {
         Format::Json => metrics.to_json(),
         Format::Text => metrics.to_string(),

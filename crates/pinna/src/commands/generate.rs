@@ -43,6 +43,8 @@ pub struct Arguments {
     /// The WAV file to write
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    device: crate::flags::DeviceFlag,
 }
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
@@ -54,6 +56,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .expect("clap requires one flag of the group");
     let mut request = Generation::new(&arguments.model, place);
     (request.input, request.repeats) = (arguments.input, arguments.repeats.map(|n| n as usize));
+    request.device = arguments.device.open(progress)?;
     let generated = pinna_lab::generate(&arguments.run, &request, &output, progress)?;
     audio_written(
         &output,

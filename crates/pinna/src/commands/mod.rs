@@ -1,10 +1,14 @@
 //! One module for each command.
 
 pub mod dataset;
+pub mod devices;
 pub mod eval;
 pub mod generate;
 pub mod hrtf;
+pub mod measure;
 pub mod psycho;
 pub mod quality;
 pub mod render;
+pub mod room;
 pub mod run;
+pub mod validate;

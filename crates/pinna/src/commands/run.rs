@@ -18,6 +18,8 @@ pub struct Arguments {
     /// Carry on the run in that folder, from its last checkpoint
     #[arg(long)]
     resume: bool,
+    #[command(flatten)]
+    device: crate::flags::DeviceFlag,
 }
 
 fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
@@ -26,7 +28,8 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
 }
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
-    let config = Config::load(&arguments.config, &arguments.overrides)?;
+    let config = Config::load(&arguments.config, &arguments.overrides)?
+        .on(&arguments.device.open(progress)?);
     let out = arguments.out.unwrap_or_else(|| Path::new("runs").join(config.name()));
     let start = if arguments.resume { Start::Resume } else { Start::Fresh };
     let metrics = pinna_lab::run(&config, &out, start, progress)?;

@@ -44,7 +44,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
 }
 
 /// Writes `set`, which `step` made from `origin`, and describes it.
-fn write(
+pub fn write(
     set: &HrirSet,
     origin: Option<&SofaFile>,
     step: &str,

@@ -1,0 +1,198 @@
+//! A room's parameters from its files, as tables and as a page.
+
+mod page;
+mod records;
+mod tables;
+
+use std::path::{Path, PathBuf};
+
+use pinna_dsp::{SampleRate, precise, read_audio};
+use pinna_files::FileError;
+use pinna_hrtf::{Direction, HrirSet};
+use pinna_room::{Analyser, ChannelResult, Layout, Reference, RoomError, Spread, spreads};
+use rayon::prelude::*;
+
+pub use tables::SurveyTable;
+
+use crate::{LabError, Progress};
+
+/// Samples of one channel: six minutes at 48 kHz. Each band of it takes eight bytes a sample.
+const MAX_FRAMES: usize = 1 << 24;
+
+/// How a room's files are to be read and analysed.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SurveyRequest {
+    /// The analysis.
+    pub analyser: Analyser,
+    /// `None` takes each channel of an audio file by itself, and a SOFA file as binaural.
+    pub layout: Option<Layout>,
+    /// Whether the files hold noise that is switched off, and not impulse responses.
+    pub is_interrupted_noise: bool,
+    /// The source's response in a free field, and its distance in metres.
+    pub reference: Option<(PathBuf, f64)>,
+}
+
+/// The parameters at each position, and their means.
+#[derive(Clone, Debug)]
+pub struct RoomSurvey {
+    positions: Vec<Position>,
+    /// Empty for one position.
+    spreads: Vec<Spread>,
+    warnings: Vec<String>,
+    method: String,
+}
+
+#[derive(Clone, Debug)]
+struct Position {
+    /// Its name, or its path if another has that name.
+    file: String,
+    /// In a SOFA file: its index and direction.
+    measurement: Option<(usize, Direction)>,
+    channels: Vec<ChannelResult>,
+}
+
+impl Position {
+    fn label(&self) -> String {
+        match self.measurement {
+            None => self.file.clone(),
+            Some((index, at)) => format!(
+                "{}, measurement {index} at {:.0},{:.0}",
+                self.file,
+                at.azimuth().0,
+                at.elevation().0
+            ),
+        }
+    }
+}
+
+impl RoomSurvey {
+    /// Analyses audio and SOFA files, as positions in one room.
+    pub fn of(
+        files: &[PathBuf],
+        request: &SurveyRequest,
+        progress: &dyn Progress,
+    ) -> Result<Self, LabError> {
+        let mut analyser = request.analyser.clone();
+        let mut reference_rate = None;
+        if let Some((path, distance_m)) = &request.reference {
+            let recording = read_audio(path)?;
+            let response = recording.precise_channels().swap_remove(0);
+            if precise::peak(&response) == 0.0 {
+                return Err(FileError::unsupported(path, RoomError::Silent(0).to_string()).into());
+            }
+            (analyser.reference, reference_rate) =
+                (Some(Reference::new(response, *distance_m)), Some(recording.rate()));
+        }
+        let reader = Reader { analyser, request, reference_rate };
+        let of_file = |path: &PathBuf| {
+            let is_unique =
+                files.iter().filter(|other| other.file_name() == path.file_name()).count() == 1;
+            reader.positions(
+                path,
+                path.file_name()
+                    .filter(|_| is_unique)
+                    .unwrap_or(path.as_os_str())
+                    .to_string_lossy()
+                    .into(),
+            )
+        };
+        let (mut positions, mut warnings) = (Vec::new(), Vec::new());
+        // Results are gathered first, so that the error reported is always the first file's.
+        for found in files.par_iter().map(of_file).collect::<Vec<_>>() {
+            let (more, warning) = found?;
+            let unclear = more
+                .iter()
+                .find(|position| position.channels.iter().any(|channel| !channel.has_clear_onset));
+            warnings.extend(unclear.map(|position| format!("In {}, what comes before the onset is not clearly quieter than the direct sound, so the early and late parts may be misplaced.", position.label())));
+            warnings.extend(warning);
+            positions.extend(more);
+        }
+        warnings.iter().for_each(|warning| progress.warn(warning));
+        let spreads = if positions.len() > 1 {
+            spreads(positions.iter().flat_map(|position| &position.channels))
+        } else {
+            Vec::new()
+        };
+        Ok(Self { positions, spreads, warnings, method: tables::method(request) })
+    }
+}
+
+struct Reader<'a> {
+    analyser: Analyser,
+    request: &'a SurveyRequest,
+    reference_rate: Option<SampleRate>,
+}
+
+impl Reader<'_> {
+    /// With a warning if the file is clipped.
+    fn positions(
+        &self,
+        path: &Path,
+        file: String,
+    ) -> Result<(Vec<Position>, Option<String>), LabError> {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sofa")) {
+            let set = HrirSet::read(path)?;
+            let position = |(index, measurement): (usize, &pinna_hrtf::Measurement)| {
+                let ears: Vec<_> = measurement
+                    .response
+                    .taps()
+                    .as_ref()
+                    .into_iter()
+                    .map(|taps| precise::widened(taps))
+                    .collect();
+                let channels = self.analyse(path, &ears, set.rate(), Layout::Binaural)?;
+                Ok(Position {
+                    file: file.clone(),
+                    measurement: Some((index, measurement.direction)),
+                    channels,
+                })
+            };
+            return Ok((
+                set.measurements()
+                    .par_iter()
+                    .enumerate()
+                    .map(position)
+                    .collect::<Result<_, LabError>>()?,
+                None,
+            ));
+        }
+        let (samples, rate) =
+            read_audio(path).map(|recording| (recording.precise_channels(), recording.rate()))?;
+        let channels = self.analyse(path, &samples, rate, Layout::Separate)?;
+        let clipped: usize =
+            samples.iter().map(|channel| pinna_measure::clipped_samples(channel)).sum();
+        let warning = (clipped > 0).then(|| format!("{file} is clipped: {clipped} samples lie in flat tops. That lowers the early energy; record it again at a lower level."));
+        Ok((vec![Position { file, measurement: None, channels }], warning))
+    }
+
+    fn analyse(
+        &self,
+        path: &Path,
+        channels: &[Vec<f64>],
+        rate: SampleRate,
+        usual: Layout,
+    ) -> Result<Vec<ChannelResult>, LabError> {
+        if let Some(other) = self.reference_rate.filter(|&other| other != rate) {
+            return Err(FileError::unsupported(path, format!("its sample rate is {rate}, but the reference's is {other}; use one rate for both")).into());
+        }
+        if channels[0].len() > MAX_FRAMES {
+            return Err(FileError::too_large(
+                path,
+                format!(
+                    "it is longer than the limit of {:.0} s; cut out the decay",
+                    rate.seconds(MAX_FRAMES)
+                ),
+            )
+            .into());
+        }
+        let found = match self.request.is_interrupted_noise {
+            true => self.analyser.analyse_interrupted(channels, rate),
+            false => self.analyser.analyse(channels, rate, self.request.layout.unwrap_or(usual)),
+        };
+        found.map_err(|error| match error {
+            RoomError::Compute(error) => error.into(),
+            _ => FileError::unsupported(path, error.to_string()).into(),
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Which of burn's devices the networks run on.
+
+use burn::tensor::Device;
+
+/// `flex` for the CPU, and `wgpu` for a GPU.
+pub(crate) fn burn_device(device: &pinna_compute::Device) -> Device {
+    match device.adapter() {
+        #[cfg(feature = "gpu")]
+        Some(adapter) => {
+            use burn::tensor::DeviceKind;
+            use pinna_compute::AdapterKind;
+            Device::wgpu(match adapter.kind {
+                AdapterKind::Discrete => DeviceKind::DiscreteGpu(adapter.index_in_kind),
+                AdapterKind::Integrated => DeviceKind::IntegratedGpu(adapter.index_in_kind),
+                AdapterKind::Virtual => DeviceKind::VirtualGpu(adapter.index_in_kind),
+                _ => DeviceKind::Cpu,
+            })
+        }
+        #[cfg(not(feature = "gpu"))]
+        Some(_) => panic!(
+            "to learn on a GPU, turn on the feature `gpu` of pinna-learn, not that of pinna-compute alone"
+        ),
+        None => Device::flex(),
+    }
+}
+
+#[cfg(all(test, any(feature = "gpu", feature = "ndarray")))]
+mod tests {
+    use pinna_dsp::{Random, SampleRate, Sound};
+    use pinna_hrtf::HrirSet;
+
+    use super::*;
+    use crate::plane_training::trainer_on;
+    use crate::*;
+
+    struct Clips(Representation, Vec<Vec<f32>>);
+
+    impl TrainingData for Clips {
+        fn representation(&self) -> &Representation {
+            &self.0
+        }
+
+        fn clips(&self) -> usize {
+            self.1.len()
+        }
+
+        fn planes(&self, clip: usize) -> Vec<f32> {
+            self.1[clip].clone()
+        }
+    }
+
+    /// The losses of four steps at batch 8 on `first`, and of two more on `then`, from a file.
+    fn losses(normalisation: Normalisation, [first, then]: [&Device; 2]) -> Vec<f32> {
+        let size = RepresentationConfig { bins: 24, frames: 20, ..Default::default() };
+        let network = NetworkConfig {
+            channels: vec![4, 4],
+            kernels: vec![3, 3],
+            strides: vec![2, 2],
+            latent: 3,
+            hidden: 16,
+            normalisation,
+            ..Default::default()
+        };
+        let (architecture, kemar) = (Architecture::new(&network, &size).unwrap(), HrirSet::kemar());
+        let dry =
+            Sound { samples: Random::new(1, "dry", 0).normal(100), rate: SampleRate::HZ_48000 };
+        let clip = |index: usize| {
+            kemar.measurements()[60 * index]
+                .response
+                .apply(&dry.samples)
+                .resized(size.clip_samples())
+        };
+        let representation = Representation::fit(&architecture, dry.clone(), None, 8, clip);
+        let planes = (0..8).map(|index| representation.planes(clip(index))).collect();
+        let (data, config) = (
+            Clips(representation, planes),
+            TrainingConfig { batch: 8, mono_steps: 6, ..Default::default() },
+        );
+        let (mut checkpoint, file) = (
+            Checkpoint::initial(Stage::Mono, &architecture, 1, &[]).unwrap(),
+            tempfile::NamedTempFile::new().unwrap(),
+        );
+        for (device, steps) in [(first, 4), (then, 2)] {
+            let mut trainer =
+                trainer_on(&architecture, &config, &data, 1, checkpoint, device.clone());
+            (0..steps).for_each(|_| _ = trainer.step().unwrap());
+            trainer.checkpoint().write(file.path()).unwrap();
+            checkpoint = Checkpoint::read(file.path(), Stage::Mono, &architecture).unwrap();
+        }
+        checkpoint.losses().iter().flat_map(|loss| [loss.error, loss.kl]).collect()
+    }
+
+    #[test]
+    fn training_agrees_with_the_reference_backend_on_any_device() {
+        let cpu = &Device::flex();
+        #[cfg(feature = "ndarray")]
+        #[expect(
+            deprecated,
+            reason = "it shares no kernel with the others, which is all that is asked of it"
+        )]
+        let reference = &Device::ndarray();
+        #[cfg(not(feature = "ndarray"))]
+        let reference = cpu;
+        let gpu = cfg!(feature = "gpu").then(|| {
+            burn_device(&pinna_compute::Device::open(pinna_compute::DeviceChoice::Gpu(0)).unwrap())
+        });
+        for normalisation in [Normalisation::None, Normalisation::Batch] {
+            let ideal = losses(normalisation, [reference; 2]);
+            for devices in
+                [[cpu; 2]].into_iter().chain(gpu.iter().flat_map(|gpu| [[gpu, cpu], [cpu, gpu]]))
+            {
+                let worst = losses(normalisation, devices)
+                    .iter()
+                    .zip(&ideal)
+                    .map(|(a, b)| (a / b - 1.0).abs())
+                    .fold(0.0, f32::max);
+                println!("{normalisation:?} on {devices:?}: {worst:.1e}");
+                assert!(worst < 1e-3);
+            }
+        }
+    }
+}

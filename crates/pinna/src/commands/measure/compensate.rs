@@ -1,0 +1,104 @@
+use std::error::Error;
+use std::path::PathBuf;
+
+use clap::value_parser;
+use pinna_measure::{Compensation, FilterPhase, apply_compensation};
+use serde_json::json;
+
+use super::convolve::pairs;
+use super::{Context, Take, peak_of, wav};
+use crate::flags::{band_hz, named, within};
+use crate::output::{Outcome, warn_above_full_scale};
+
+/// Design the filter that flattens a measuring chain, and store or apply it
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The chain's impulse response, as `measure deconvolve` gives it for a loop-back
+    #[arg(required_unless_present = "filter")]
+    chain: Option<PathBuf>,
+    /// The filter's taps, or with --apply the compensated audio
+    #[arg(short, long, value_name = "WAV")]
+    output: PathBuf,
+    /// A recording or response to correct, or an excitation to correct beforehand
+    #[arg(long, value_name = "AUDIO")]
+    apply: Option<PathBuf>,
+    /// Apply these stored taps, instead of designing new ones
+    #[arg(long, value_name = "WAV", requires = "apply", conflicts_with_all = ["chain", "phase", "order", "band", "max_boost", "smooth"])]
+    filter: Option<PathBuf>,
+    /// `minimum` also undoes the phase of an analogue chain
+    #[arg(long, ignore_case = true, default_value = "linear", value_parser = named(FilterPhase::ALL, FilterPhase::name))]
+    phase: FilterPhase,
+    /// One less than the number of taps [default: the sample rate]
+    #[arg(long, value_name = "M", value_parser = value_parser!(u32).range(2..=1 << 22))]
+    order: Option<u32>,
+    /// Outside it the gain is held [default: 20 Hz to 20 kHz, and on while the chain is within 6 dB]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = band_hz)]
+    band: Option<[f64; 2]>,
+    /// Over the median gain
+    #[arg(long, value_name = "DB", default_value_t = 20.0, value_parser = within(0.0..=120.0))]
+    max_boost: f64,
+    /// First smooth over 1/N octave, which suits loudspeakers
+    #[arg(long, value_name = "N", value_parser = within(1.0..=96.0))]
+    smooth: Option<f64>,
+    /// Scale the output to a peak of 1. That changes absolute measures such as G
+    #[arg(long)]
+    normalise: bool,
+}
+
+pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
+    let inputs: Vec<_> = [&arguments.chain, &arguments.filter, &arguments.apply]
+        .into_iter()
+        .flatten()
+        .map(PathBuf::as_path)
+        .collect();
+    pinna_files::check_output(&arguments.output, &inputs)?;
+    let mut filter = Take::read(inputs[0])?;
+    let mut median_gains_db = Vec::new();
+    if arguments.chain.is_some() {
+        let mut compensation = Compensation::new(filter.rate);
+        (compensation.phase, compensation.max_boost_db, compensation.smoothing_per_octave) =
+            (arguments.phase, arguments.max_boost, arguments.smooth);
+        compensation.order = arguments.order.map_or(compensation.order, |order| order as usize);
+        compensation.band_hz = arguments.band;
+        let designs = filter.slices().into_iter().map(|chain| {
+            compensation
+                .design(chain, &context.device)
+                .map(|(taps, gain)| (taps, 20.0 * gain.log10()))
+        });
+        (filter.channels, median_gains_db) =
+            designs.collect::<Result<_, _>>().map_err(|error| filter.blame(error))?;
+    }
+    let mut channels = match &arguments.apply {
+        None => filter.channels.clone(),
+        Some(path) => {
+            let sound = filter.read_partner(path)?;
+            let outputs = pairs(&sound, &filter)?.into_iter().map(|[sound, taps]| {
+                Ok(apply_compensation(taps, &[sound], &context.device)
+                    .map_err(|error| filter.blame(error))?
+                    .remove(0))
+            });
+            outputs.collect::<Result<_, Box<dyn Error>>>()?
+        }
+    };
+    let gain = Some(peak_of(&channels).recip())
+        .filter(|gain| arguments.normalise && gain.is_finite())
+        .unwrap_or(1.0);
+    channels.iter_mut().flatten().for_each(|x| *x *= gain);
+    pinna_files::write_atomically(&arguments.output, &wav(&channels, filter.rate))?;
+    if arguments.apply.is_some() {
+        warn_above_full_scale(peak_of(&channels) as f32, context.progress);
+    }
+    let (taps, gain_db) = (filter.channels[0].len(), 20.0 * gain.log10());
+    let mut text = format!(
+        "Wrote {}. The filter has {taps} taps at {}.",
+        arguments.output.display(),
+        filter.rate
+    );
+    median_gains_db.iter().enumerate().for_each(|(index, db)| {
+        text += &format!("\nIts median gain in channel {index} is {db:+.2} dB.")
+    });
+    if arguments.normalise {
+        text += &format!("\nNormalising added {gain_db:+.2} dB.");
+    }
+    context.format.choose(json!({"sample_rate": filter.rate.hz(), "taps": taps, "median_gain_db": median_gains_db, "normalising_gain_db": gain_db}), text)
+}
