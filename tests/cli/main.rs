@@ -1,5 +1,6 @@
 //! The built program, used as a user would.
 
+mod chain;
 mod datasets;
 mod evaluation;
 mod filters;

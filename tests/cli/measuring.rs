@@ -49,7 +49,7 @@ fn row<'a>(document: &'a Value, channel: &str, band_hz: u32, parameter: &str) ->
 fn each_excitation_measures_the_same_room_on_any_device() {
     let folder = scratch("measure");
     write_room(&folder.join("room.wav"), 0.4, 0.6);
-    let ideal = printed_json(&folder, "room room.wav --layout binaural");
+    let ideal = printed_json(&folder, "room room.wav --layout binaural --windowing plain");
     for (signal, kind) in [
         ("sweep --duration 1 --gap 0.7 --repeats 2", "exponential sweep"),
         ("linear-sweep --duration 1", "broadband signal"),
@@ -66,7 +66,10 @@ fn each_excitation_measures_the_same_room_on_any_device() {
             )["excitation"],
             kind
         );
-        let found = printed_json(&folder, &format!("room found.wav --layout binaural {ON_DEVICE}"));
+        let found = printed_json(
+            &folder,
+            &format!("room found.wav --layout binaural --windowing plain {ON_DEVICE}"),
+        );
         for (channel, parameter, tolerance) in
             [("0", "T30", 0.002), ("1", "C50", 0.1), ("0+1", "IACC_E", 0.0075)]
         {

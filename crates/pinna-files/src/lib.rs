@@ -12,6 +12,7 @@ mod write;
 pub use csv_row::csv_row;
 pub use error::FileError;
 pub use guard::guard_reader;
+pub use number::parse as parse_number;
 pub use settings::{parse_toml, unknown_key};
 pub use table::{Column, Table};
 pub use text::{read_bytes, read_text};

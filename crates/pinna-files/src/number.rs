@@ -1,7 +1,7 @@
 //! Numbers as they are typed into tables.
 
 /// Reads a finite number with a decimal point or comma, and optionally one of `units` after it.
-pub(crate) fn parse(cell: &str, units: &[&str]) -> Option<f64> {
+pub fn parse(cell: &str, units: &[&str]) -> Option<f64> {
     let cell = cell.to_lowercase();
     let unit = units.iter().filter(|unit| cell.ends_with(**unit));
     let unit_bytes = unit.map(|unit| unit.len()).max().unwrap_or(0);

@@ -32,6 +32,7 @@ pub struct Table {
 
 #[derive(Debug)]
 struct Heading {
+    text: String,
     name: String,
     unit: String,
     /// All before any bracket, with `_` between its words.
@@ -56,6 +57,32 @@ impl Table {
         Self::find(path, &read_text(path)?, &wanted, &|headings| {
             headings.iter().any(|heading| titles.contains(&&*heading.title))
         })
+    }
+
+    /// The table in `text`, whose header row is the first whose [`titles`](Self::titles) `is_header`
+    /// accepts. Errors name `path`, and say that the header must name what is `wanted`.
+    pub fn of_text(
+        path: &Path,
+        text: &str,
+        wanted: &str,
+        is_header: impl Fn(&[&str]) -> bool,
+    ) -> Result<Self, FileError> {
+        Self::find(path, text, wanted, &|headings| {
+            is_header(&headings.iter().map(|heading| heading.title.as_str()).collect::<Vec<_>>())
+        })
+    }
+
+    /// The table in `rows`, which lack their `header`. That must name at least two columns.
+    pub fn with_header(path: &Path, header: &str, rows: &str) -> Result<Self, FileError> {
+        let separator = SEPARATORS
+            .into_iter()
+            .find(|&separator| header.contains(char::from(separator)))
+            .unwrap_or(b',');
+        let (headings, mut rows) =
+            split_at_header(&format!("{header}\n{rows}"), separator, &|_| true).unwrap_or_default();
+        rows.iter_mut().for_each(|row| row.line -= 1);
+        let table = Self { path: path.into(), headings, rows };
+        table.check_rows().map(|()| table)
     }
 
     fn parse(path: &Path, text: &str, required: &[Column]) -> Result<Self, FileError> {
@@ -113,6 +140,11 @@ impl Table {
     /// The whole headings in lower case, with `_` between words and without anything in brackets.
     pub fn titles(&self) -> impl Iterator<Item = &str> {
         self.headings.iter().map(|heading| heading.title.as_str())
+    }
+
+    /// The heading at `index` as it was typed.
+    pub fn heading(&self, index: usize) -> &str {
+        self.headings.get(index).map_or("", |heading| &heading.text)
     }
 
     /// Each row's cell in the column at `index`.
@@ -212,12 +244,13 @@ impl Table {
 
 impl Heading {
     fn new(cell: &str) -> Self {
-        let cell = cell.trim_start_matches(['#', ' ']).to_lowercase();
+        let text = cell.trim_start_matches(['#', ' ']);
+        let cell = text.to_lowercase();
         let (name, unit) = cell.split_once(['(', '[', '_', '/', ' ']).unwrap_or((&cell, ""));
         let unit = unit.trim_matches(['(', ')', '[', ']', '/', ' ']);
         let words = cell.split(['(', '[']).next().unwrap_or_default().split([' ', '-', '_']);
         let title = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
-        Self { name: name.trim().into(), unit: unit.into(), title }
+        Self { text: text.into(), name: name.trim().into(), unit: unit.into(), title }
     }
 }
 

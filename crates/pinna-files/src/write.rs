@@ -20,7 +20,10 @@ pub fn is_leftover(name: &OsStr) -> bool {
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     let mut staged = StagedFile::new(path)?;
     staged.write_with(|file| file.write_all(bytes).and_then(|()| file.sync_all()))?;
-    staged.commit()
+    staged.commit()?;
+    // The new name must reach the disk too. Not every system can open or sync a folder.
+    _ = fs::File::open(folder_of(path)).and_then(|folder| folder.sync_all());
+    Ok(())
 }
 
 /// A file that is written out of sight. Dropping it before [`commit`](Self::commit) removes it.

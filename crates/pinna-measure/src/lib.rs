@@ -1,4 +1,5 @@
-//! Impulse-response measurement: excitation signals, deconvolution and spectral compensation.
+//! Impulse-response measurement: excitation signals, deconvolution, spectral compensation, and
+//! equalisers fitted to measurements.
 //!
 //! ```
 //! use pinna_compute::Device;
@@ -16,6 +17,7 @@
 //! ```
 
 mod analysis;
+mod calibration;
 mod compensation;
 mod deconvolver;
 mod division;
@@ -27,6 +29,7 @@ mod signals;
 mod sweep;
 
 pub use analysis::{Levels, Spectrogram, band_energies, clipped_samples};
+pub use calibration::{Excess, Fit, Fitter, LevelCurve, Mask};
 pub use compensation::{Compensation, FilterPhase, apply_compensation};
 pub use deconvolver::{Deconvolver, Harmonic, Measured};
 pub use nlms::Nlms;

@@ -90,16 +90,18 @@ pub(crate) fn time_constant_s(signal: &[f64], rate: SampleRate) -> Option<f64> {
 }
 
 /// The first and last of the bins that are excited: those whose smoothed power is within 10 dB of
-/// the highest, with a white, a pink or a brown spectrum taken as flat. At the low end it is 20 dB:
-/// an edge close to the audible bass rings long before time zero, where the response is cut.
+/// the highest, with a white, a pink or a brown spectrum taken as flat.
 pub(crate) fn excited_bins(powers: &[f64]) -> [usize; 2] {
     let smoothed = precise::smoothed_powers(powers, 96.0);
     let [mut low, mut high] = [powers.len() - 1, 0];
     for tilt in 0..3 {
         let tilted = |bin: usize| smoothed[bin] * (bin as f64).powi(tilt);
         let threshold = (0..powers.len()).map(tilted).fold(0.0, f64::max) / 10.0;
-        low = (0..low).find(|&bin| tilted(bin) >= threshold / 10.0).unwrap_or(low);
+        low = (0..low).find(|&bin| tilted(bin) >= threshold).unwrap_or(low);
         high = (high..powers.len()).rfind(|&bin| tilted(bin) >= threshold).unwrap_or(high);
     }
-    [low, high]
+    // An edge close to the audible bass rings long before time zero, where the response is cut. So the
+    // band takes in up to half an octave more, as long as that is within another 10 dB.
+    let skirt = (low * 7 / 10..low).rev().take_while(|&bin| smoothed[bin] >= smoothed[low] / 10.0);
+    [low - skirt.count(), high]
 }

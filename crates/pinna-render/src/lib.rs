@@ -1,4 +1,5 @@
 //! Binaural rendering: in real time with [`StreamingRenderer`], or from files to a file with [`Scene`].
+//! [`Crossfeed`] and [`Equaliser`] prepare sound for headphones and loudspeakers.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -17,9 +18,13 @@
 //! ```
 
 mod clips;
+mod crossfeed;
+mod equaliser;
 mod head;
+mod loudness;
 mod mixdown;
 mod overlap_add;
+mod processor;
 mod propagation;
 mod scene;
 mod scene_file;
@@ -28,9 +33,13 @@ mod timeline;
 mod trajectory;
 
 pub use clips::Clips;
+pub use crossfeed::{Crossfeed, CrossfeedMethod, InvalidCrossfeed, RoomResponses};
+pub use equaliser::{ChannelSet, Design, Equaliser, InvalidFilter, Realisation, Shape, Stage};
 pub use head::HeadMotion;
+pub use loudness::LoudnessMeter;
 pub use mixdown::{Engine, Mixdown, Rendered};
 pub use overlap_add::{OverlapAdd, Window};
+pub use processor::{Frame, Processed, Processor, Streamed, process_file};
 pub use scene::{Layout, Placement, Scene, Source};
 pub use streaming::StreamingRenderer;
 pub use timeline::Timeline;

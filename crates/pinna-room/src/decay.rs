@@ -7,6 +7,8 @@ use crate::{Curve, Parameter};
 
 /// The curve is smooth, so more points than this change no fit.
 const FITTED_POINTS: usize = 1000;
+/// A band's curve is level until its filter has responded, so EDT's range starts this much lower.
+const PLATEAU_DB: f64 = 0.1;
 const PLOTTED_POINTS: usize = 300;
 /// The range of a response that ends in digital silence without ever meeting noise.
 const NOISELESS_RANGE_DB: f64 = 200.0;
@@ -47,6 +49,7 @@ pub(crate) struct Decay<'a> {
     rate: SampleRate,
     /// With what the noise handling leaves of it.
     end: Crossing,
+    is_filtered: bool,
     pub range_db: Option<f64>,
 }
 
@@ -65,6 +68,7 @@ impl<'a> Decay<'a> {
                 sums,
                 rate,
                 end: whole,
+                is_filtered: band.is_some(),
                 range_db: is_noiseless.then_some(NOISELESS_RANGE_DB),
             };
         };
@@ -76,7 +80,7 @@ impl<'a> Decay<'a> {
             NoiseHandling::Subtract => found,
             NoiseHandling::None => whole,
         };
-        Self { sums, rate, end, range_db: Some(range_db) }
+        Self { sums, rate, end, is_filtered: band.is_some(), range_db: Some(range_db) }
     }
 
     /// Where the measured part ends.
@@ -109,7 +113,9 @@ impl<'a> Decay<'a> {
 
     /// In dB over seconds. `None` if the curve does not pass through the parameter's range.
     pub fn line(&self, parameter: Parameter) -> Option<Line> {
-        let [top_db, bottom_db] = parameter.fit_range_db()?;
+        let skipped_db =
+            if parameter == Parameter::Edt && self.is_filtered { PLATEAU_DB } else { 0.0 };
+        let [top_db, bottom_db] = parameter.fit_range_db()?.map(|db| db - skipped_db);
         let [first, end] = [top_db, bottom_db].map(|level_db| self.first_below(level_db));
         let points: Vec<_> = (first..end)
             .step_by(end.saturating_sub(first) / FITTED_POINTS + 1)

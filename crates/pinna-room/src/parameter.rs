@@ -87,10 +87,10 @@ impl Parameter {
         }
     }
 
-    /// For a decay time, the levels between which it is fitted. EDT skips the filter's plateau.
+    /// For a decay time, the levels between which it is fitted.
     pub(crate) fn fit_range_db(self) -> Option<[f64; 2]> {
         match self {
-            Self::Edt => Some([-0.1, -10.0]),
+            Self::Edt => Some([0.0, -10.0]),
             Self::T10 => Some([-5.0, -15.0]),
             Self::T20 => Some([-5.0, -25.0]),
             Self::T30 => Some([-5.0, -35.0]),

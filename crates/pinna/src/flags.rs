@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
@@ -12,16 +12,23 @@ use pinna_dsp::SampleRate;
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, Domain, HrirSet, Interpolator, Method, SofaFile};
 use pinna_lab::Progress;
+use pinna_render::Processor;
 
 const BUILT_IN_SET: &str = "builtin:kemar";
 
 /// Flags that contradict each other. It exits with 2, as clap's own errors do.
 #[derive(Debug)]
-pub struct WrongCall(pub &'static str);
+pub struct WrongCall(String);
+
+impl WrongCall {
+    pub fn new(problem: impl ToString) -> Self {
+        Self(problem.to_string())
+    }
+}
 
 impl fmt::Display for WrongCall {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(self.0)
+        formatter.write_str(&self.0)
     }
 }
 
@@ -95,6 +102,26 @@ impl DeviceFlag {
     }
 }
 
+#[derive(Args)]
+pub struct Headphones {
+    /// A headphone equaliser, as Equalizer APO text, applied last
+    #[arg(long, alias = "headphone-eq", value_name = "FILE")]
+    pub eq: Option<PathBuf>,
+}
+
+impl Headphones {
+    pub fn processor(
+        &self,
+        rate: SampleRate,
+        progress: &dyn Progress,
+    ) -> Result<Option<Processor>, FileError> {
+        self.eq
+            .as_deref()
+            .map(|path| pinna_lab::read_headphone_equaliser(path, rate, progress))
+            .transpose()
+    }
+}
+
 /// Takes two frequencies, as in `20,20000`.
 pub fn band_hz(text: &str) -> Result<[f64; 2], &'static str> {
     let hz = |part: &str| part.trim().parse().ok().filter(|hz: &f64| (0.0..=1e6).contains(hz));
@@ -130,7 +157,7 @@ impl Interpolation {
     pub fn build(&self, set: &HrirSet, progress: &dyn Progress) -> Result<Interpolator, WrongCall> {
         let (method, domain) = self.choice(set);
         if self.order.is_some() && method != Method::SphericalHarmonic {
-            return Err(WrongCall("--order needs --method spherical-harmonic"));
+            return Err(WrongCall::new("--order needs --method spherical-harmonic"));
         }
         if self.domain.is_none() && domain != Domain::default() && method != Method::Nearest {
             progress.note("These responses are long enough to hold a room, so they are interpolated in the aligned domain.");

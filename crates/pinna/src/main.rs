@@ -42,6 +42,9 @@ enum Command {
     Measure(measure::Arguments),
     Room(room::Arguments),
     Validate(validate::Arguments),
+    Crossfeed(crossfeed::Arguments),
+    Eq(eq::Arguments),
+    Listen(listen::Arguments),
     /// List the CPU and the GPUs
     Devices,
 }
@@ -63,6 +66,9 @@ fn main() -> ExitCode {
         Command::Measure(arguments) => measure::execute(arguments, format, &terminal),
         Command::Room(arguments) => room::execute(arguments, format, &terminal),
         Command::Validate(arguments) => validate::execute(arguments, format, &terminal),
+        Command::Crossfeed(arguments) => crossfeed::execute(arguments, format, &terminal),
+        Command::Eq(arguments) => eq::execute(arguments, format, &terminal),
+        Command::Listen(arguments) => listen::execute(arguments, format, &terminal),
         Command::Devices => devices::execute(format),
     };
     match outcome.and_then(|text| Ok(output::print(&text)?)) {

@@ -4,8 +4,11 @@ use std::error::Error;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
+use pinna_dsp::SampleRate;
 use pinna_files::{FileError, StagedFile};
 use pinna_lab::Progress;
+use pinna_render::Processed;
+use pinna_studio::Server;
 use serde_json::{Value, json};
 
 /// What a command has to print, or why it failed.
@@ -70,6 +73,35 @@ pub fn audio_written(
     format.choose(json!({"sample_rate": sample_rate, "duration_s": duration_s, "peak": peak}), text)
 }
 
+/// Describes a file that went through processors with this `latency`, which was removed.
+pub fn audio_processed(
+    path: &Path,
+    rate: SampleRate,
+    latency: usize,
+    processed: &Processed,
+    wanted_matching: bool,
+    progress: &dyn Progress,
+) -> (Value, String) {
+    warn_above_full_scale(processed.peak, progress);
+    let (duration_s, latency_ms) = (rate.seconds(processed.frames), 1000.0 * rate.seconds(latency));
+    let mut text = format!(
+        "Wrote {}: {duration_s:.2} s at {rate}. As a stream it would lag by {latency} samples ({latency_ms:.1} ms).",
+        path.display()
+    );
+    let reason = (wanted_matching && processed.matching_gain_db.is_none())
+        .then_some("the sound is too short or too quiet to have a loudness");
+    reason.iter().for_each(|reason| progress.warn(&format!("No gain was applied: {reason}.")));
+    processed
+        .matching_gain_db
+        .iter()
+        .for_each(|db| text += &format!("\nMatching the input's loudness took {db:+.2} dB."));
+    let document = json!({
+        "sample_rate": rate.hz(), "duration_s": duration_s, "peak": processed.peak, "latency_samples": latency, "latency_ms": latency_ms,
+        "matching_gain_db": processed.matching_gain_db, "reason": reason,
+    });
+    (document, text)
+}
+
 pub fn warn_above_full_scale(peak: f32, progress: &dyn Progress) {
     if peak > 1.0 {
         let above_db = 20.0 * peak.log10();
@@ -99,6 +131,20 @@ pub fn columns(rows: &[Vec<String>]) -> String {
             + "\n"
     };
     rows.iter().map(line).collect()
+}
+
+/// Prints the server's address, and serves until the process is stopped.
+pub fn serve(server: io::Result<Server>, port: u16, format: Format) -> Outcome {
+    let server = server.map_err(|error| {
+        format!("cannot listen on 127.0.0.1:{port}: {error}; choose another --port, or 0 for any")
+    })?;
+    let address = server.address();
+    print(&format.choose(
+        json!({"address": address}),
+        format!("Open {address} in a browser, and press Ctrl-C to stop."),
+    )?)?;
+    server.run()?;
+    Ok(String::new())
 }
 
 /// A reader that has seen enough, such as `head`, is no failure.

@@ -20,6 +20,7 @@ pub(crate) use measure::Measure;
 pub use metrics::Metrics;
 pub(crate) use metrics::Part;
 pub use path_distance::{PathDistance, path_distances};
+pub(crate) use perceptual::Perceived;
 pub(crate) use tables::{ClipScores, read_latents};
 
 use crate::data::Planes;

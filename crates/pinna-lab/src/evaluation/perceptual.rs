@@ -12,7 +12,7 @@ const PA_PER_UNIT: f64 = 1.126;
 
 /// `None` where a clip is silent, too quiet or not finite.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Perceived {
+pub(crate) struct Perceived {
     pub peaq_odg: Option<f64>,
     /// Whether PEAQ was outside its range.
     pub is_flagged: bool,

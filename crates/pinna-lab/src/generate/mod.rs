@@ -5,9 +5,9 @@ mod synthesis;
 
 use std::path::{Path, PathBuf};
 
-use pinna_dsp::{Sound, WavFormat, encode_wav};
-
-use pinna_render::Trajectory;
+use pinna_dsp::{SampleRate, Sound, WavFormat, encode_wav};
+use pinna_files::FileError;
+use pinna_render::{Equaliser, Processor, Trajectory};
 
 pub(crate) use latent_path::LatentPath;
 pub(crate) use synthesis::Synthesiser;
@@ -53,6 +53,8 @@ pub struct Generation {
     /// How often it plays. By default an input plays once, and the run's own sound as often as
     /// the path needs.
     pub repeats: Option<usize>,
+    /// Equalizer APO text, applied last.
+    pub headphone_equaliser: Option<PathBuf>,
     /// Where the model runs.
     pub device: pinna_compute::Device,
 }
@@ -60,7 +62,14 @@ pub struct Generation {
 impl Generation {
     /// With the run's own sound.
     pub fn new(model: &str, place: Place) -> Self {
-        Self { model: model.into(), place, input: None, repeats: None, device: Default::default() }
+        Self {
+            model: model.into(),
+            place,
+            input: None,
+            repeats: None,
+            headphone_equaliser: None,
+            device: Default::default(),
+        }
     }
 }
 
@@ -119,7 +128,7 @@ fn generate_from(
             "it would last {duration_s:.0} s, and the limit at {rate} is {limit_s:.0} s; \
              use a shorter path, with times in seconds, or fewer repeats"
         );
-        return Err(pinna_files::FileError::too_large(output, problem).into());
+        return Err(FileError::too_large(output, problem).into());
     }
     if let Some(end_s) = path.end_s().filter(|&end_s| end_s > 1.01 * duration_s) {
         progress.warn(&format!(
@@ -128,13 +137,21 @@ fn generate_from(
         ));
     }
 
-    let audio = match input {
+    let headphones = request
+        .headphone_equaliser
+        .as_deref()
+        .map(|path| read_headphone_equaliser(path, rate, progress))
+        .transpose()?;
+    let mut audio = match input {
         Some(Sound { samples, rate }) => {
             let samples = if repeats > 1 { samples.repeat(repeats) } else { samples };
             synthesiser.place(Sound { samples, rate }, &path, duration_s, progress)
         }
         None => synthesiser.repeat_own_sound(&path, repeats, progress),
     };
+    if let Some(mut headphones) = headphones {
+        audio = headphones.apply(&audio);
+    }
     if !audio.ears.as_ref().into_iter().flatten().all(|x| x.is_finite()) {
         return Err(run.directory.error("the model's output is not finite on this path; keep to latent values like those in latents.csv"));
     }
@@ -143,16 +160,27 @@ fn generate_from(
     Ok(Generated { sample_rate: rate.hz(), duration_s: rate.seconds(audio.frames()), peak })
 }
 
+/// The left and right channels of Equalizer APO text, as biquads. Skipped lines are warned of.
+pub fn read_headphone_equaliser(
+    path: &Path,
+    rate: SampleRate,
+    progress: &dyn Progress,
+) -> Result<Processor, FileError> {
+    let (equaliser, skipped) = Equaliser::read(path)?;
+    skipped.iter().for_each(|warning| progress.warn(warning));
+    equaliser.processor(rate).map_err(|error| FileError::unsupported(path, error.to_string()))
+}
+
 fn check_output(run: &StoredRun, request: &Generation, output: &Path) -> Result<(), LabError> {
     let mut inputs = run.directory.files();
-    inputs.extend(request.input.clone());
+    inputs.extend(request.input.iter().chain(&request.headphone_equaliser).cloned());
     if let Place::TrajectoryFile(table) | Place::LatentFile(table) = &request.place {
         inputs.push(table.clone());
     }
     Ok(pinna_files::check_output(output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?)
 }
 
-fn read_input(
+pub(crate) fn read_input(
     run: &StoredRun,
     model: &Trained,
     path: &Path,

@@ -1,5 +1,6 @@
 //! Closed forms, on the CPU and, with the feature `gpu` of `pinna-compute`, on the GPU.
 
+mod calibration;
 mod compensation;
 mod sequences;
 mod sweeps;

@@ -14,7 +14,7 @@ use pinna_files::FileError;
 use pinna_hrtf::Interpolator;
 use rayon::prelude::*;
 
-use crate::{HeadMotion, OverlapAdd, Scene};
+use crate::{HeadMotion, OverlapAdd, Processor, Scene};
 use feed::{Excerpt, Feed};
 use voice::Stage;
 
@@ -52,6 +52,7 @@ pub struct Mixdown {
     head: HeadMotion,
     rate: SampleRate,
     notes: Vec<String>,
+    headphones: Option<Processor>,
 }
 
 impl Mixdown {
@@ -74,7 +75,13 @@ impl Mixdown {
             head: scene.head.clone(),
             rate,
             notes,
+            headphones: None,
         }))
+    }
+
+    /// Sends the mix through `processor`, such as a headphone equaliser. Its latency is not removed.
+    pub fn through(self, processor: Processor) -> Self {
+        Self { headphones: Some(processor), ..self }
     }
 
     /// The output's rate: the highest among the sources.
@@ -106,7 +113,8 @@ impl Mixdown {
         );
         let stage = Stage { interpolator, engine, head: &self.head };
         let voices: Vec<_> = self.feeds.iter().flat_map(Feed::voices).collect();
-        let frames = voices.iter().map(|voice| stage.end_of(voice)).max().unwrap_or(0);
+        let tail = self.headphones.as_ref().map_or(0, |last| last.latency() + last.tail());
+        let frames = voices.iter().map(|voice| stage.end_of(voice)).max().unwrap_or(0) + tail;
         let reach = voices.iter().map(|voice| stage.reach(voice)).max().unwrap_or(0);
         // Every voice's block divides the largest, so spans start on all their boundaries.
         let block = voices.iter().map(|voice| stage.step(voice)).max().unwrap_or(1);
@@ -130,9 +138,21 @@ impl Mixdown {
         };
         let (mut writer, mut loudest) = (WavWriter::create(output, self.rate, frames)?, 0f32);
         let mut write = |spans: Vec<(f32, Ears<Vec<f32>>)>| {
-            spans.iter().try_for_each(|(peak, ears)| {
-                loudest = loudest.max(*peak);
-                writer.write(ears.as_ref().map(Vec::as_slice))
+            spans.iter().try_for_each(|(own_peak, ears)| {
+                let Some(headphones) = &mut self.headphones else {
+                    loudest = loudest.max(*own_peak);
+                    return writer.write(ears.as_ref().map(Vec::as_slice));
+                };
+                let mut frames: Vec<_> = ears
+                    .left
+                    .iter()
+                    .zip(&ears.right)
+                    .map(|(&left, &right)| [left.into(), right.into()])
+                    .collect();
+                headphones.process(&mut frames);
+                let samples = pinna_dsp::precise::narrowed(frames.as_flattened());
+                loudest = loudest.max(peak(&samples));
+                writer.write_interleaved(&samples)
             })
         };
 

@@ -46,7 +46,7 @@ fn direction_count(text: &str) -> Result<usize, &'static str> {
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
     if arguments.rate.is_none() && arguments.interpolation.is_given() {
-        return Err(WrongCall("only upsampled directions are interpolated; add --rate").into());
+        return Err(WrongCall::new("only upsampled directions are interpolated; add --rate").into());
     }
     let recording = read_audio(&arguments.audio)?;
     if recording.channels() > 1 {

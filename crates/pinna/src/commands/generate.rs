@@ -44,6 +44,8 @@ pub struct Arguments {
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
     #[command(flatten)]
+    headphones: crate::flags::Headphones,
+    #[command(flatten)]
     device: crate::flags::DeviceFlag,
 }
 
@@ -57,6 +59,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     let mut request = Generation::new(&arguments.model, place);
     (request.input, request.repeats) = (arguments.input, arguments.repeats.map(|n| n as usize));
     request.device = arguments.device.open(progress)?;
+    request.headphone_equaliser = arguments.headphones.eq;
     let generated = pinna_lab::generate(&arguments.run, &request, &output, progress)?;
     audio_written(
         &output,

@@ -61,6 +61,8 @@ pub struct Arguments {
     /// The streaming renderer's block in samples [default: about 5 ms for a moving source]
     #[arg(long, value_name = "N", conflicts_with_all = ["window", "window_length", "overlap"], value_parser = value_parser!(u32).range(1..=1 << 16))]
     block: Option<u32>,
+    #[command(flatten)]
+    headphones: crate::flags::Headphones,
 }
 
 fn head_angles(text: &str) -> Result<[Degrees; 3], &'static str> {
@@ -77,13 +79,20 @@ fn head_angles(text: &str) -> Result<[Degrees; 3], &'static str> {
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
     let (scene, output) = (arguments.scene()?, &arguments.output);
     let hrtf = arguments.hrtf.as_deref().or(scene.hrtf.as_deref());
-    let files = scene.sources.iter().map(|source| &source.audio).chain(&scene.read_from);
+    let files = scene
+        .sources
+        .iter()
+        .map(|source| &source.audio)
+        .chain(&scene.read_from)
+        .chain(&arguments.headphones.eq);
     let inputs: Vec<_> =
         files.map(PathBuf::as_path).chain(hrtf).chain(scene.hrtf.as_deref()).collect();
     pinna_files::check_output(output, &inputs)?;
     let mixdown = Mixdown::open(&scene)?.ok_or("there is nothing to render; give a sound")?;
     mixdown.notes().iter().for_each(|note| progress.note(note));
     let rate = mixdown.rate();
+    let mixdown =
+        arguments.headphones.processor(rate, progress)?.into_iter().fold(mixdown, Mixdown::through);
     let set = usable_set(&open_sofa(hrtf)?, progress)?.resampled(rate);
     let interpolator = Arc::new(arguments.interpolation.build(&set, progress)?);
 
@@ -108,7 +117,7 @@ impl Arguments {
             self.audio.as_deref().zip(keyframes.or(self.place.given_inline()))
         {
             if self.distance.is_some() && trajectory.farthest_m().is_some() {
-                return Err(crate::flags::WrongCall(
+                return Err(crate::flags::WrongCall::new(
                     "the trajectory has distances of its own; leave out --distance",
                 )
                 .into());

@@ -83,7 +83,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         arguments.responses.iter().chain(&arguments.reference).map(PathBuf::as_path).collect();
     for output in &arguments.output {
         if !["html", "csv"].iter().any(|extension| has_extension(output, extension)) {
-            return Err(WrongCall("an output's name must end in .html or .csv").into());
+            return Err(WrongCall::new("an output's name must end in .html or .csv").into());
         }
         pinna_files::check_output(output, &inputs)?;
     }
@@ -120,13 +120,13 @@ impl Arguments {
         analyser.filter = match (self.filter, self.order.map(|order| order as usize)) {
             (Filter::Fir, order) => BandFilter::WindowedSinc(order.unwrap_or(512)),
             (_, Some(13..)) => {
-                return Err(WrongCall("a Butterworth filter's --order is at most 12"));
+                return Err(WrongCall::new("a Butterworth filter's --order is at most 12"));
             }
             (Filter::Butterworth, order) => BandFilter::Butterworth(order.unwrap_or(4)),
             (Filter::Reversed, order) => BandFilter::Reversed(order.unwrap_or(4)),
         };
         if analyser.bands.is_empty() {
-            return Err(WrongCall(
+            return Err(WrongCall::new(
                 "--range holds no band; give nominal frequencies, as in 125,4000",
             ));
         }

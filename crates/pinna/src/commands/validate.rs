@@ -179,7 +179,7 @@ fn of_recording(
     device: &Device,
 ) -> Result<Validation, Box<dyn Error>> {
     if source.measurements().len() > 1 {
-        return Err(WrongCall("a recording has one direction; give --at once").into());
+        return Err(WrongCall::new("a recording has one direction; give --at once").into());
     }
     let (sweep, recording) = (read_audio(excitation)?.to_mono(), read_audio(path)?);
     super::measure::check_same_rate((excitation, sweep.rate), (path, recording.rate()))?;

@@ -111,7 +111,7 @@ fn open<'a>(
     output: &Path,
 ) -> Result<(Take<'a>, bool), Box<dyn std::error::Error>> {
     if !has_extension(output, "svg") && !has_extension(output, "csv") {
-        return Err(WrongCall("the output's name must end in .svg or .csv").into());
+        return Err(WrongCall::new("the output's name must end in .svg or .csv").into());
     }
     pinna_files::check_output(output, &[audio])?;
     let take = Take::read(audio)?;

@@ -151,7 +151,7 @@ impl Arguments {
                 "--loudspeakers is for overlapped-sweeps",
             ),
         ];
-        rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(WrongCall(rule.1)))
+        rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(WrongCall::new(rule.1)))
     }
 
     fn sweep(&self) -> Sweep {

@@ -41,7 +41,7 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
     let Arguments { audio, calibration, field, no_modulation, report, traces } = arguments;
     if report.is_some() && report == traces {
-        return Err(WrongCall("--report and --traces need a file each").into());
+        return Err(WrongCall::new("--report and --traces need a file each").into());
     }
     let inputs: Vec<&Path> =
         calibration.calibrator.iter().chain([&audio]).map(PathBuf::as_path).collect();

@@ -61,7 +61,7 @@ enum Metric {
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
     let Arguments { reference, test, options, csv } = arguments;
     if csv && format == Format::Json {
-        return Err(WrongCall("give --csv or --json, not both").into());
+        return Err(WrongCall::new("give --csv or --json, not both").into());
     }
     if !reference.is_dir() && !test.is_dir() {
         let scores = pair::score(&reference, &test, &options)?;

@@ -1,7 +1,4 @@
-"""Holds Pinna against other programs: sofar, libmysofa, SciPy and ffmpeg's encoders.
-
-Run by `.ci/run`, through `experiments/python`.
-"""
+"""Holds Pinna against other programs: sofar, libmysofa, SciPy and ffmpeg's encoders."""
 
 import ctypes
 import json
@@ -82,7 +79,3 @@ class Peers(unittest.TestCase):
                 # Decoders trim an encoder's padding at the end a little differently.
                 self.assertLess(abs(len(results[0]) - len(results[1])), 1200)
                 np.testing.assert_allclose(results[0][:130_000], results[1][:130_000], atol=1e-3)
-
-
-if __name__ == "__main__":
-    unittest.main()

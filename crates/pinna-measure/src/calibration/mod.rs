@@ -1,0 +1,10 @@
+//! Equalisers for loudspeakers and headphones, from their measured responses.
+
+mod curve;
+mod curve_text;
+mod fit;
+mod mask;
+
+pub use curve::LevelCurve;
+pub use fit::{Fit, Fitter};
+pub use mask::{Excess, Mask};
