@@ -46,7 +46,7 @@ def band_levels(sound, rate, centres, per_octave):
 def test_sixth_octaves_match_ffmpeg(tmp_path, monkeypatch, rate, ours, theirs):
     monkeypatch.chdir(tmp_path)
     noise = np.random.default_rng(1).normal(0, 0.05, (2 * rate, 2)) @ [[1, 0.3], [0, 0.5]]
-    write_wav(Path("in.wav"), np.pad(noise, ((0, rate), (0, 0))), rate)
+    write_wav(Path("in.wav"), np.pad(noise, ((rate, rate), (0, 0))), rate)
     Path("eq.txt").write_text(FILTERS)
     pinna(*ours.split(), "in.wav", "-o", "ours.wav")
     command = ["ffmpeg", "-v", "error", "-i", "in.wav", "-af", theirs, "-c:a", "pcm_f32le", "t.wav"]

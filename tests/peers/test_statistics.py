@@ -14,8 +14,8 @@ def analyse(path, rows, *flags):
     return json.loads(pinna("listen", "analyse", path, "--json", *flags))
 
 
-def same(found, ideal):
-    return [found["statistic"], found["p"]] == pytest.approx(list(ideal), rel=1e-4, abs=0)
+def same(found, ideal, rounding=0):
+    return [found["statistic"], found["p"]] == pytest.approx(list(ideal), rel=1e-4, abs=rounding)
 
 
 @pytest.mark.parametrize("shape", [(3, 1, 3), (5, 1, 4), (11, 1, 3), (12, 3, 5), (60, 8, 6)])
@@ -37,7 +37,8 @@ def test_ratings(tmp_path, shape):
     assert same(found["friedman"], stats.friedmanchisquare(*groups))
     assert same(found["friedman_by_listener"], stats.friedmanchisquare(*ratings.mean(axis=1).T))
     for described, group in zip(found["conditions"], groups, strict=True):
-        assert same(described["shapiro_wilk"], stats.shapiro(group))
+        # For three values p can be exactly 0, which SciPy rounds to 8e-16.
+        assert same(described["shapiro_wilk"], stats.shapiro(group), 1e-15)
         interval = stats.t.interval(0.95, len(group) - 1, group.mean(), stats.sem(group))
         assert described["interval"] == pytest.approx(interval, rel=1e-4)
         assert described["quartiles"] == pytest.approx(np.percentile(group, [0, 25, 50, 75, 100]))

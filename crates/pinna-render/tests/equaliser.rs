@@ -113,6 +113,7 @@ fn linear_phase_designs_match_firwin2() {
 #[test]
 fn yule_walker_fits_a_step_and_stays_stable() {
     for order in [8, 9, 20, 40] {
+        println!("order {order}");
         let fitted =
             built(&[(5000.0, 20.0 * 2f64.log10(), 2.0)], Design::YuleWalker(Rectangle, order));
         expect(&fitted, [1000.0, 5000.0, 10_000.0, 10_000.0], [0.0, 6.0, 0.0, 0.0], 0.3);

@@ -18,7 +18,7 @@ impl HeatMap {
         Self { title: title.into(), axes: [x, y], colours }
     }
 
-    /// Draws `rows` of equal length, the first at the bottom.
+    /// Draws `rows` of equal length, the first at the bottom. NaN is left grey.
     pub fn svg(&self, rows: &[Vec<f64>]) -> Result<Svg, ReportError> {
         let mut image = String::new();
         let Svg(mut text) = canvas::draw(&self.title, |area| {
@@ -44,7 +44,10 @@ impl HeatMap {
     }
 
     fn png(&self, rows: &[Vec<f64>]) -> Drawn<Vec<u8>> {
-        let colours = rows.iter().rev().flatten().map(|&value| self.colours.colour(value));
+        let colours =
+            rows.iter().rev().flatten().map(|&value| {
+                if value.is_nan() { canvas::GRID } else { self.colours.colour(value) }
+            });
         let pixels: Vec<u8> = colours.flat_map(|RGBColor(r, g, b)| [r, g, b]).collect();
         let mut bytes = Vec::new();
         let width = rows.first().map_or(0, Vec::len);

@@ -24,6 +24,32 @@ pub(crate) const LISTENING: Assets = assets![
     "listen/forms.js"
 ];
 
+pub(crate) const STUDIO: Assets = assets![
+    "studio/index.html",
+    "shared/base.css",
+    "shared/dom.js",
+    "shared/request.js",
+    "vendor/uplot.js",
+    "vendor/uplot.css",
+    "studio/studio.css",
+    "studio/main.js",
+    "studio/api.js",
+    "studio/widgets.js",
+    "studio/files.js",
+    "studio/plots.js",
+    "studio/sound.js",
+    "studio/sphere.js",
+    "studio/stream.js",
+    "studio/latent-map.js",
+    "studio/views/hrtf.js",
+    "studio/views/render.js",
+    "studio/views/runs.js",
+    "studio/views/latent.js",
+    "studio/views/player.js",
+    "studio/views/analyse.js",
+    "studio/views/listen.js",
+];
+
 /// Serves each file at its name, and the first at `/` instead.
 pub(crate) fn router<S: Clone + Send + Sync + 'static>(assets: Assets) -> Router<S> {
     assets.iter().enumerate().fold(Router::new(), |router, (index, &(name, text))| {

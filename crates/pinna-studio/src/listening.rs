@@ -26,25 +26,30 @@ pub(crate) fn router(session: Session) -> Router {
         .with_state(Arc::new(session))
 }
 
-impl From<Refusal> for Failure {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Invalid(problem) => Self::invalid(problem),
-            Refusal::Storage(error) => Self(
-                StatusCode::INSUFFICIENT_STORAGE,
-                format!("That was not stored: {error}. Tell the experimenter."),
-            ),
-            _ => Self::invalid("That was refused."),
-        }
+fn refused(refusal: Refusal) -> Failure {
+    match refusal {
+        Refusal::Invalid(problem) => Failure::invalid(problem),
+        Refusal::Storage(error) => Failure(
+            StatusCode::INSUFFICIENT_STORAGE,
+            format!("That was not stored: {error}. Tell the experimenter."),
+        ),
+        _ => Failure::invalid("That was refused."),
     }
 }
 
 async fn add_listener(State(session): Shared) -> Reply<Json<Value>> {
-    blocking(move || Ok(Json(session.progress(session.add_listener()?)?))).await
+    blocking(move || {
+        session
+            .add_listener()
+            .and_then(|listener| session.progress(listener))
+            .map(Json)
+            .map_err(refused)
+    })
+    .await
 }
 
 async fn progress(State(session): Shared, Path(listener): Path<u32>) -> Reply<Json<Value>> {
-    blocking(move || Ok(Json(session.progress(listener)?))).await
+    blocking(move || session.progress(listener).map(Json).map_err(refused)).await
 }
 
 async fn answer(
@@ -53,7 +58,11 @@ async fn answer(
     Json(answer): Json<Answer>,
 ) -> Reply<Json<Value>> {
     blocking(move || {
-        Ok(Json(session.answer(listener, trial, answer).and_then(|()| session.progress(listener))?))
+        session
+            .answer(listener, trial, answer)
+            .and_then(|()| session.progress(listener))
+            .map(Json)
+            .map_err(refused)
     })
     .await
 }

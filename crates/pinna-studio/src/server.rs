@@ -28,7 +28,12 @@ impl Server {
         Self::bind(crate::listening::router(session), port)
     }
 
-    pub(crate) fn bind(router: Router, port: u16) -> io::Result<Self> {
+    /// For the studio.
+    pub fn studio(studio: crate::Studio, port: u16) -> io::Result<Self> {
+        Self::bind(studio.router(), port)
+    }
+
+    fn bind(router: Router, port: u16) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         listener.set_nonblocking(true)?;
         let port = listener.local_addr()?.port();

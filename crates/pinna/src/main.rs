@@ -27,6 +27,9 @@ struct Arguments {
     /// Print the result as one JSON document
     #[arg(long, global = true, display_order = 100)]
     json: bool,
+    /// Report progress, warnings and errors as lines of JSON on standard error
+    #[arg(long, global = true, display_order = 101)]
+    json_progress: bool,
 }
 
 #[derive(Subcommand)]
@@ -45,6 +48,7 @@ enum Command {
     Crossfeed(crossfeed::Arguments),
     Eq(eq::Arguments),
     Listen(listen::Arguments),
+    Studio(studio::Arguments),
     /// List the CPU and the GPUs
     Devices,
 }
@@ -52,7 +56,7 @@ enum Command {
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let format = if arguments.json { Format::Json } else { Format::Text };
-    let terminal = Terminal::default();
+    let terminal = Terminal::new(arguments.json_progress);
     allocator::keep_freed_memory();
     let outcome = match arguments.command {
         Command::Run(arguments) => run::execute(arguments, format, &terminal),
@@ -69,6 +73,7 @@ fn main() -> ExitCode {
         Command::Crossfeed(arguments) => crossfeed::execute(arguments, format, &terminal),
         Command::Eq(arguments) => eq::execute(arguments, format, &terminal),
         Command::Listen(arguments) => listen::execute(arguments, format, &terminal),
+        Command::Studio(arguments) => studio::execute(arguments, format, &terminal),
         Command::Devices => devices::execute(format),
     };
     match outcome.and_then(|text| Ok(output::print(&text)?)) {

@@ -4,15 +4,20 @@ use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{FormattedDuration, ProgressBar, ProgressStyle};
+use indicatif::{FormattedDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use pinna_lab::Progress;
+use serde_json::json;
 
 const LOG_INTERVAL: Duration = Duration::from_secs(15);
+const JSON_INTERVAL: Duration = Duration::from_millis(100);
 /// The share of each step in the loss that is shown, which is otherwise too restless to read.
 const LOSS_SMOOTHING: f64 = 0.05;
 
-#[derive(Default)]
-pub struct Terminal(Mutex<Option<Task>>);
+pub struct Terminal {
+    task: Mutex<Option<Task>>,
+    /// For another program to read.
+    is_json: bool,
+}
 
 struct Task {
     bar: ProgressBar,
@@ -21,16 +26,25 @@ struct Task {
 }
 
 impl Terminal {
+    pub fn new(is_json: bool) -> Self {
+        Self { task: Mutex::default(), is_json }
+    }
+
     pub fn fail(&self, message: &str) {
         self.task().take().inspect(|task| task.bar.abandon());
-        self.say(&format!("error: {message}"));
+        self.say("error", message);
     }
 
     fn task(&self) -> MutexGuard<'_, Option<Task>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.task.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn say(&self, line: &str) {
+    fn say(&self, kind: &str, text: &str) {
+        let line = &match kind {
+            _ if self.is_json => json!({kind: text}).to_string(),
+            "note" => text.into(),
+            _ => format!("{kind}: {text}"),
+        };
         match &*self.task() {
             Some(task) => task.bar.suspend(|| write_line(line)),
             None => write_line(line),
@@ -42,7 +56,9 @@ impl Progress for Terminal {
     fn begin(&self, task: &str, done: usize, total: usize) {
         let template = "{prefix:<14} {bar:24} {pos:>6}/{len:<6} {msg:<14} {eta_precise} left";
         let style = ProgressStyle::with_template(template).expect("the template is valid");
-        let bar = ProgressBar::new(total as u64)
+        let target =
+            if self.is_json { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+        let bar = ProgressBar::with_draw_target(Some(total as u64), target)
             .with_style(style)
             .with_prefix(task.to_string())
             .with_position(done as u64);
@@ -58,30 +74,37 @@ impl Progress for Terminal {
             task.bar.set_message(format!("loss {smoothed:.1}"));
         }
         task.bar.inc(1);
-        if task.bar.is_hidden() && task.logged.elapsed() >= LOG_INTERVAL {
+        if task.bar.is_hidden()
+            && task.logged.elapsed() >= if self.is_json { JSON_INTERVAL } else { LOG_INTERVAL }
+        {
             task.logged = Instant::now();
-            write_line(&task.line(task.bar.eta(), "left"));
+            write_line(&if self.is_json { task.json() } else { task.line(task.bar.eta(), "left") });
         }
     }
 
     fn end(&self) {
         if let Some(task) = self.task().take() {
-            let line = task.line(task.bar.elapsed(), "taken");
+            let line =
+                if self.is_json { task.json() } else { task.line(task.bar.elapsed(), "taken") };
             task.bar.finish_and_clear();
             write_line(&line);
         }
     }
 
     fn note(&self, text: &str) {
-        self.say(text);
+        self.say("note", text);
     }
 
     fn warn(&self, text: &str) {
-        self.say(&format!("warning: {text}"));
+        self.say("warning", text);
     }
 }
 
 impl Task {
+    fn json(&self) -> String {
+        json!({"task": self.bar.prefix(), "done": self.bar.position(), "total": self.bar.length(), "loss": self.loss}).to_string()
+    }
+
     fn line(&self, time: Duration, word: &str) -> String {
         let (bar, total) = (&self.bar, self.bar.length().unwrap_or(0));
         let time = FormattedDuration(time);

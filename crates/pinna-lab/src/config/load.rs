@@ -18,6 +18,11 @@ const BUILT_IN: [(&str, &str); 6] = [
 ];
 
 impl Config {
+    /// The names of the built-in configs.
+    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|(name, _)| *name)
+    }
+
     /// Reads a TOML file, or else the built-in config of that name, then applies `overrides`, each
     /// a dotted key and its value as typed. Paths in a file are relative to that file.
     pub fn load(name_or_path: &Path, overrides: &[(String, String)]) -> Result<Self, LabError> {
@@ -65,7 +70,7 @@ fn merge(text: &str, folder: &Path) -> Result<Table, String> {
     Ok(settings)
 }
 
-fn names_a_file(path: &str) -> bool {
+pub(super) fn names_a_file(path: &str) -> bool {
     !["", BUILT_IN_HRTF, BUILT_IN_SOURCE].contains(&path)
 }
 

@@ -6,7 +6,7 @@ mod load;
 mod tests;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use pinna_compute::Device;
 use pinna_dsp::SampleRate;
@@ -163,6 +163,16 @@ impl Config {
                 .extend(both[..1 + usize::from(config.refit)].iter().filter(|_| is_used(&both[0])));
         }
         stages
+    }
+
+    /// The files and folders that it names.
+    pub fn inputs(&self) -> Vec<&Path> {
+        let DataConfig { hrtf, source, subjects, .. } = &self.settings.data;
+        [hrtf, source, subjects]
+            .into_iter()
+            .map(PathBuf::as_path)
+            .filter(|path| load::names_a_file(&path.to_string_lossy()))
+            .collect()
     }
 
     /// The built-in config's name, or the file's without its ending.

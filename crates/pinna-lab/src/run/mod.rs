@@ -5,6 +5,7 @@ mod clip_course;
 pub(crate) mod directory;
 pub(crate) mod journal;
 pub(crate) mod manifest;
+mod overview;
 mod stored;
 mod trained;
 pub(crate) mod training;
@@ -14,8 +15,9 @@ use std::time::Instant;
 
 use pinna_learn::{Checkpoint, Representation};
 
+pub use overview::RunOverview;
 pub(crate) use stored::{StoredRun, open_finished};
-pub(crate) use trained::{Example, Trained};
+pub(crate) use trained::{Example, Network, Trained};
 
 use crate::data::{Dataset, Planes, load_clips};
 use crate::progress::spoken_duration;

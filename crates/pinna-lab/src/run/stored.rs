@@ -116,7 +116,10 @@ impl StoredRun {
         let unfit = || {
             self.directory.error(format!("the checkpoints of `{kind}` are missing or do not fit config.toml; restore them from a copy"))
         };
-        Ok(Trained { network: network.ok_or_else(unfit)?, representation: &self.representation })
+        Ok(Trained {
+            network: network.ok_or_else(unfit)?.into(),
+            representation: &self.representation,
+        })
     }
 
     pub fn split(&self) -> Result<Split, FileError> {

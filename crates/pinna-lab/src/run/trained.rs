@@ -1,5 +1,7 @@
 //! The models that make sound, behind one face.
 
+use std::sync::Arc;
+
 use pinna_dsp::Binaural;
 use pinna_hrtf::Hrir;
 use pinna_learn::{
@@ -19,20 +21,20 @@ pub(crate) enum Network {
 }
 
 pub(crate) struct Trained<'a> {
-    pub network: Network,
+    pub network: Arc<Network>,
     pub representation: &'a Representation,
 }
 
 impl Trained<'_> {
     pub fn kind(&self) -> ModelKind {
-        match &self.network {
+        match &*self.network {
             Network::Planes(model) => model.kind(),
             Network::Filter(_) => ModelKind::Filter,
         }
     }
 
     pub fn dimensions(&self) -> usize {
-        match &self.network {
+        match &*self.network {
             Network::Planes(model) => model.dimensions(),
             Network::Filter(model) => model.dimensions(),
         }
@@ -40,7 +42,7 @@ impl Trained<'_> {
 
     /// What each dimension is multiplied by, wherever vectors are compared or plotted.
     pub fn scales(&self) -> Vec<f32> {
-        match &self.network {
+        match &*self.network {
             Network::Planes(model) => vec![1.0; model.dimensions()],
             Network::Filter(model) => model.scales_db(),
         }
@@ -53,7 +55,7 @@ impl Trained<'_> {
     }
 
     pub fn encode(&self, example: &Example) -> Vec<f32> {
-        match (&self.network, &example.response) {
+        match (&*self.network, &example.response) {
             (Network::Planes(model), _) => model.encode(&example.planes),
             (Network::Filter(model), Some(response)) => model.encode(response),
             (Network::Filter(model), None) => vec![0.0; model.dimensions()],
@@ -62,7 +64,7 @@ impl Trained<'_> {
 
     /// `None` unless it [`decodes_filters`](Self::decodes_filters).
     pub fn filter(&self, latent: &[f32]) -> Option<DecodedFilter> {
-        match &self.network {
+        match &*self.network {
             Network::Planes(model) => self.representation.filter(&model.decode(latent)),
             Network::Filter(model) => Some(model.decode(latent)),
         }
@@ -72,7 +74,7 @@ impl Trained<'_> {
     pub fn clip(&self, latent: &[f32], encoded: Option<&Example>) -> Binaural {
         let (dry, samples) =
             (self.representation.dry(), self.representation.config().clip_samples());
-        match &self.network {
+        match &*self.network {
             Network::Planes(model) => self
                 .representation
                 .audio(&model.decode(latent), encoded.map(|example| &example.planes[..])),

@@ -116,6 +116,13 @@ impl RoomSurvey {
         };
         Ok(Self { positions, spreads, warnings, method: tables::method(request) })
     }
+
+    /// Each channel's label and results, in the order of the files.
+    pub fn results(&self) -> impl Iterator<Item = (String, &ChannelResult)> {
+        self.channels().map(|(position, channel)| {
+            (format!("{}, channel {}", position.label(), channel.channel), channel)
+        })
+    }
 }
 
 struct Reader<'a> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pinna_dsp::{Ears, SampleRate, convolve, delayed, fade, peak, precise, read_audio};
+use pinna_dsp::{Band, Ears, SampleRate, convolve, delayed, fade, peak, precise, read_audio};
 use pinna_files::FileError;
 use pinna_hrtf::{Degrees, Direction, Hrir, HrirSet, Measurement};
 
@@ -153,9 +153,13 @@ fn flattening_filter(responses: &[Ears<Vec<f32>>; 2], rate: SampleRate) -> Vec<f
     let (powers, bin) = (precise::smoothed_powers(&powers, 3.0), |hz: f64| {
         (hz / f64::from(rate) * size as f64) as usize
     });
-    let mid = &powers[bin(200.0)..bin(4000.0).min(size / 2)];
-    let floor =
-        (mid.iter().sum::<f64>() / mid.len() as f64 * 10f64.powf(-MAX_BOOST_DB / 10.0)).max(1e-30);
+    let mut levels: Vec<_> = Band::series(3, [100.0, 10_000.0])
+        .iter()
+        .filter_map(|band| powers.get(bin(band.centre_hz())).copied())
+        .collect();
+    levels.sort_by(f64::total_cmp);
+    // Boost counts from the median third octave.
+    let floor = (levels[levels.len() / 2] * 10f64.powf(-MAX_BOOST_DB / 10.0)).max(1e-30);
     let mut taps = precise::narrowed(
         &precise::minimum_phase(
             &powers.iter().map(|power| power.max(floor).sqrt().recip()).collect::<Vec<_>>(),

@@ -59,12 +59,19 @@ pub(super) fn design(gains: &[f64], order: usize) -> Option<Vec<Biquad>> {
         .filter(|sections| sections.iter().all(|section| section.pole_radius() < 1.0))
 }
 
-/// Directions that are negligible beside `scale` are left out, as a flat target has nothing else.
-fn least_squares(matrix: DMatrix<f64>, wanted: Vec<f64>, scale: f64) -> Option<Vec<f64>> {
-    let solution = matrix
-        .try_svd(true, true, f64::EPSILON, 10_000)?
-        .solve(&DVector::from_vec(wanted), 1e-12 * scale)
-        .ok()?;
+/// With a ridge that is negligible beside `scale`, since a flat target leaves its poles open.
+fn least_squares(matrix: DMatrix<f64>, mut wanted: Vec<f64>, scale: f64) -> Option<Vec<f64>> {
+    let (rows, columns) = matrix.shape();
+    let ridged = |row: usize, column: usize| {
+        if row < rows {
+            matrix[(row, column)]
+        } else {
+            1e-10 * scale * f64::from(row - rows == column)
+        }
+    };
+    wanted.resize(rows + columns, 0.0);
+    let (q, r) = DMatrix::from_fn(rows + columns, columns, ridged).qr().unpack();
+    let solution = r.solve_upper_triangular(&q.tr_mul(&DVector::from_vec(wanted)))?;
     solution.iter().all(|x| x.is_finite()).then(|| solution.as_slice().to_vec())
 }
 

@@ -14,4 +14,5 @@ pub mod quality;
 pub mod render;
 pub mod room;
 pub mod run;
+pub mod studio;
 pub mod validate;
