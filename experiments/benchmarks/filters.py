@@ -2,30 +2,19 @@
 
 import json
 import tempfile
-import wave
 from pathlib import Path
 
-import numpy as np
-
 from common import Command, measure_processes, program
+from samples import write_noise
 
-RATE = 48_000
 PEAKS = [(31.25 * 2**band, 3 * (-1) ** band, 1.4) for band in range(10)]
-
-
-def write_noise(path: Path, minutes: int) -> None:
-    minute = np.random.default_rng(1).normal(0, 2000, (60 * RATE, 2)).astype("<i2").tobytes()
-    with wave.open(str(path), "wb") as file:
-        file.setparams((2, 2, RATE, 0, "NONE", ""))
-        for _ in range(minutes):
-            file.writeframes(minute)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         hour, tenth, filters = (Path(scratch) / name for name in ("60.wav", "6.wav", "eq.txt"))
-        write_noise(hour, 60)
-        write_noise(tenth, 6)
+        write_noise(hour, 3600)
+        write_noise(tenth, 360)
         lines = [f"Filter: ON PK Fc {hz} Hz Gain {db} dB Q {q}\n" for hz, db, q in PEAKS]
         filters.write_text("".join(lines))
         chain = ",".join(f"equalizer=f={hz}:g={db}:t=q:w={q}" for hz, db, q in PEAKS)

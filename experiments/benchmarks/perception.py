@@ -1,4 +1,4 @@
-"""Times ViSQOL against visqol-python, loudness against mosqito, and both against length."""
+"""Times ViSQOL against visqol-python, and loudness against mosqito."""
 
 import importlib
 import json
@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import wavfile
 
-from common import REPOSITORY, Command, measure_processes, pinna, program, read_wav, write_wav
+from common import REPOSITORY, pinna, program, read_wav, write_wav
 
 RATE = 48_000
 Result = dict[str, object]
@@ -95,23 +95,9 @@ def loudness(folder: Path) -> Result:
     return race(ours, theirs, 3)
 
 
-def recording(folder: Path) -> Result:
-    commands: dict[str, Command] = {}
-    for seconds in (60, 600):
-        pair = write_pair(folder, seconds)
-        commands[f"quality_{seconds}_s"] = [program(), "quality", *pair]
-        commands[f"psycho_{seconds}_s"] = [program(), "psycho", pair[0], "--pa-per-unit", "1"]
-    runs = measure_processes(commands, 1)
-    ratios = {
-        name: round(runs[f"{name}_600_s"]["seconds"] / runs[f"{name}_60_s"]["seconds"], 1)
-        for name in ("quality", "psycho")
-    }
-    return {**runs, "time_ratios": ratios}
-
-
 if __name__ == "__main__":
     # Built before any clock starts.
     subprocess.run([program(), "--version"], check=True, stdout=sys.stderr)
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = {"visqol": visqol, "loudness": loudness, "recording": recording}[sys.argv[1]]
+        benchmark = {"visqol": visqol, "loudness": loudness}[sys.argv[1]]
         print(json.dumps(benchmark(Path(scratch))))

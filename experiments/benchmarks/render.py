@@ -1,7 +1,6 @@
-"""Times whole `pinna render` processes: against ffmpeg's sofalizer, or against their own length."""
+"""Times whole `pinna render` processes against ffmpeg's sofalizer."""
 
 import json
-import sys
 import tempfile
 from pathlib import Path
 
@@ -52,17 +51,6 @@ def against_ffmpeg(folder: Path) -> dict[str, object]:
     return {**runs, "speedup_moving": speedup("moving"), "speedup": speedup("still")}
 
 
-def against_length(folder: Path) -> dict[str, object]:
-    commands: dict[str, Command] = {}
-    for seconds in (300, 3000):
-        sound, path = write_inputs(folder, seconds)
-        commands[f"{seconds}_s"] = [program(), "render", sound, "--trajectory", path, "-o"]
-    runs = measure_processes(commands, 3, folder / "out.wav")
-    ratios = {key: round(runs["3000_s"][key] / runs["300_s"][key], 2) for key in runs["300_s"]}
-    return {**runs, "ratios": ratios}
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = against_ffmpeg if sys.argv[1] == "render" else against_length
-        print(json.dumps(benchmark(Path(scratch))))
+        print(json.dumps(against_ffmpeg(Path(scratch))))

@@ -11,12 +11,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import sofar
 from hearing import drag, heard, pitch_hz, so_far, wait_until, write_tone
 from playwright.sync_api import expect
-from scipy import signal
 
 from common import KEMAR, click_level_db, ild_db, pinna, program, read_sofa, read_wav
+from samples import write_people
 
 MARKUP = "<img src=x onerror=alert(1)>'"
 expect.set_options(timeout=60_000)
@@ -89,7 +88,11 @@ def test_render(page, studio):
     press(page, "Play")
     assert ild_db(heard(page, 0.5)[0][-8000:]) > 2
     page.evaluate("heard.length = 0")
-    drag(page, page.locator(".compass"), [(0.5 - 0.3 * np.cos(a), 0.5 - 0.4 * np.sin(a)) for a in np.linspace(0, np.pi, 30)])
+    drag(
+        page,
+        page.locator(".compass"),
+        [(0.5 - 0.3 * np.cos(a), 0.5 - 0.4 * np.sin(a)) for a in np.linspace(0, np.pi, 30)],
+    )
     page.wait_for_timeout(400)
     sound, rate = so_far(page)
     assert ild_db(sound[-8000:]) < -2 and click_level_db(sound, rate) < -70
@@ -138,7 +141,9 @@ def test_latent(page, studio, smoke):
     press(page, "Decoded")
     drag(page, page.locator(".u-over").first, [(x, 0.5) for x in np.linspace(0.1, 0.9, 20)])
     press(page, "Export the path")
-    path = np.loadtxt(download(page, page.get_by_role("link", name="latent-path")), delimiter=",", skiprows=1)
+    path = np.loadtxt(
+        download(page, page.get_by_role("link", name="latent-path")), delimiter=",", skiprows=1
+    )
     made = read_wav(download(page, page.get_by_role("link", name="generated.wav")))[0]
     assert path.shape[1] == 9 and ild_db(made[:2400]) * ild_db(made[-24_000:]) < -10
     page.get_by_label("z0").press("Home")
@@ -212,22 +217,28 @@ def test_analyse(page, studio):
 
 
 def test_listen(page, studio):
-    (studio.folder / "people").mkdir()
-    for index, rate in enumerate(range(40_000, 48_000, 1000)):
-        write_person(studio.folder / "people" / f"{index}.sofa", rate)
-    quick = ["training.subject_steps=50", "subject.hidden=16", f"data.subjects={studio.folder}/people"]
+    write_people(studio.folder / "people", 8)
+    quick = [
+        "training.subject_steps=50",
+        "subject.hidden=16",
+        f"data.subjects={studio.folder}/people",
+    ]
     pinna("run", "subjects", "--out", studio.folder / "ears", *(f"--set={each}" for each in quick))
     page.goto(studio.address + "#listen")
     for choice in ("A is better", "B is better"):
         for side in "AB":
             press(page, f"Play {side}")
-            expect(page.get_by_role("button", name=f"Play {side}")).to_have_attribute("aria-pressed", "true")
+            expect(page.get_by_role("button", name=f"Play {side}")).to_have_attribute(
+                "aria-pressed", "true"
+            )
             assert 1e-4 < np.abs(heard(page, 0.3)[0]).max() < 0.2
         press(page, choice)
     press(page, "Make my set")
     ours = read_sofa(download(page, page.get_by_role("link", name="personal.sofa")))[0]
     theirs = studio.folder / "command.sofa"
-    pinna("hrtf", "personalise", "--model", studio.folder / "ears", "--answers", "a,b", "-o", theirs)
+    pinna(
+        "hrtf", "personalise", "--model", studio.folder / "ears", "--answers", "a,b", "-o", theirs
+    )
     assert np.array_equal(ours, read_sofa(theirs)[0])
 
     press(page, "Start the test")
@@ -241,15 +252,6 @@ def test_listen(page, studio):
     expect(opened.value.locator("h2")).to_have_text("Thank you")
     press(page, "Show the results")
     expect(card(page, "Listening test").get_by_role("row", name=" over ")).to_have_count(3)
-
-
-def write_person(path, rate):
-    """KEMAR at another size: its taps, resampled and then taken to be at 44.1 kHz."""
-    responses, positions, _ = read_sofa(KEMAR)
-    person = sofar.Sofa("SimpleFreeFieldHRIR")
-    person.Data_IR = signal.resample_poly(responses[::6], rate, 44_100, axis=2)[..., :200]
-    person.SourcePosition, person.Data_SamplingRate = positions[::6], 44_100
-    sofar.write_sofa(path, person)
 
 
 def test_the_server_keeps_to_its_address_and_its_folder(studio, smoke):
@@ -287,7 +289,9 @@ def test_the_server_keeps_to_its_address_and_its_folder(studio, smoke):
     assert [path.name for path in outside.iterdir()] == ["tone.wav"]
 
     (inside / "uploads").unlink()
-    assert json.loads(studio.call("/api/upload?name=../../up.wav", b"x")[1]) == {"path": "uploads/up.wav"}
+    assert json.loads(studio.call("/api/upload?name=../../up.wav", b"x")[1]) == {
+        "path": "uploads/up.wav"
+    }
     status, body = studio.call("/api/upload?name=big.wav", b"", **{"Content-Length": str(1 << 31)})
     assert status == 413 and b"1024 MiB" in body
     with socket.create_connection(("127.0.0.1", studio.port)) as cut_off:

@@ -21,6 +21,13 @@ pub fn scratch(name: &str) -> PathBuf {
     folder
 }
 
+/// A new folder that holds `tiny.toml`, whose run takes a moment.
+pub fn scratch_with_tiny_config(name: &str) -> PathBuf {
+    let folder = scratch(name);
+    std::fs::write(folder.join("tiny.toml"), include_str!("tiny.toml")).unwrap();
+    folder
+}
+
 /// A new folder that holds a copy of the smoke run, called `run`.
 pub fn scratch_with_run(name: &str) -> PathBuf {
     let folder = scratch(name);

@@ -16,6 +16,8 @@ use crate::{Resampler, SampleRate, Sound};
 
 /// Samples over all channels: 46 minutes of stereo at 48 kHz, held in 1 GiB.
 const MAX_SAMPLES: usize = 1 << 28;
+/// Ambisonics of order 15.
+const MAX_CHANNELS: usize = 256;
 /// 120 dB above full scale. Squares and sums of anything larger overflow single precision.
 const MAX_MAGNITUDE: f32 = 1e6;
 
@@ -66,6 +68,7 @@ impl Recording {
 /// Decodes a whole file into memory; see [`AudioReader`].
 pub fn read_audio(path: &Path) -> Result<Recording, FileError> {
     let mut reader = AudioReader::open(path)?;
+    check_size(path, reader.stream.stated_frames.unwrap_or(0).saturating_mul(reader.channels))?;
     let mut interleaved = Vec::new();
     while let Some(block) = reader.next_block()? {
         check_size(path, interleaved.len() + block.len())?;
@@ -79,8 +82,9 @@ pub fn read_channels(path: &Path, rate: SampleRate) -> Result<(Vec<Sound>, Sampl
     let mut reader = AudioReader::open(path)?;
     let (count, own_rate, mut frames) = (reader.channels(), reader.rate(), 0);
     let length = |frames: usize| {
-        (frames as u64 * u64::from(rate.hz())).div_ceil(own_rate.hz().into()) as usize
+        (frames as u64).saturating_mul(rate.hz().into()).div_ceil(own_rate.hz().into()) as usize
     };
+    check_size(path, length(reader.stream.stated_frames.unwrap_or(0)).saturating_mul(count))?;
     let mut channels: Vec<_> =
         (0..count).map(|_| (Resampler::new(own_rate, rate), Vec::new())).collect();
     while let Some(block) = reader.next_block()? {
@@ -219,6 +223,17 @@ impl Stream {
         let (track, parameters) = (packets.default_track(TrackType::Audio))
             .and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?)))
             .ok_or_else(|| explain(Error::Unsupported("no audio track")))?;
+        if let Some(count) = parameters
+            .channels
+            .as_ref()
+            .map(|channels| channels.count())
+            .filter(|&count| count > MAX_CHANNELS)
+        {
+            return Err(FileError::too_large(
+                path,
+                format!("it has {count} channels, and the limit is {MAX_CHANNELS}; split it"),
+            ));
+        }
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(parameters, &Default::default())
             .map_err(explain)?;

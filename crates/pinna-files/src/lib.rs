@@ -1,5 +1,6 @@
 //! Files as people really save them, and writes that are either whole or absent.
 
+mod cells;
 mod csv_row;
 mod error;
 mod guard;
@@ -7,13 +8,15 @@ mod number;
 mod settings;
 mod table;
 mod text;
+mod versioned;
 mod write;
 
 pub use csv_row::csv_row;
 pub use error::FileError;
 pub use guard::guard_reader;
 pub use number::parse as parse_number;
-pub use settings::{parse_toml, unknown_key};
+pub use settings::{check_keys, parse_any_toml, parse_toml, unknown_key};
 pub use table::{Column, Table};
-pub use text::{read_bytes, read_text};
+pub use text::{read_bytes, read_text, read_text_up_to};
+pub use versioned::{read_versioned_json, versioned_json};
 pub use write::{StagedDirectory, StagedFile, check_output, is_leftover, write_atomically};

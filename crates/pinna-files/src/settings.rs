@@ -2,17 +2,36 @@
 
 use toml::{Table, Value};
 
+const MAX_BYTES: usize = 4 << 20;
+/// Of a key, for finding the nearest known one.
+const COMPARED_LETTERS: usize = 80;
+
 /// Parses `text`, puts its keys in lower case, and checks them against the dotted names in `known`.
 /// Entries of a list of tables go under the list's name. The error names the line or the key.
 pub fn parse_toml(text: &str, known: &[impl AsRef<str>]) -> Result<Table, String> {
-    let table = text.parse().map_err(|error: toml::de::Error| {
+    check_keys(parse_any_toml(text)?, known)
+}
+
+/// The second half of [`parse_toml`].
+pub fn check_keys(table: Table, known: &[impl AsRef<str>]) -> Result<Table, String> {
+    checked(table, "", known)
+}
+
+/// Parses `text`, of up to 4 MiB, whatever its keys are. The error names the line.
+pub fn parse_any_toml(text: &str) -> Result<Table, String> {
+    if text.len() > MAX_BYTES {
+        return Err(format!(
+            "it is over the limit of {} MiB for TOML; use a smaller file",
+            MAX_BYTES >> 20
+        ));
+    }
+    text.parse().map_err(|error: toml::de::Error| {
         let hint = match text.contains('\\') {
             true => "\nWrite Windows paths in 'single quotes', or with forward slashes.",
             false => "",
         };
         format!("{}{hint}", error.to_string().trim_end())
-    })?;
-    checked(table, "", known)
+    })
 }
 
 fn checked(table: Table, prefix: &str, known: &[impl AsRef<str>]) -> Result<Table, String> {
@@ -43,6 +62,7 @@ pub fn unknown_key(key: &str, known: &[impl AsRef<str>]) -> String {
     fn last(key: &str) -> &str {
         key.rsplit('.').next().unwrap_or(key)
     }
+    let key = &key.chars().take(COMPARED_LETTERS).collect::<String>();
     let likeness = |other: &&str| {
         2.0 * strsim::jaro_winkler(last(key), last(other))
             + strsim::normalized_damerau_levenshtein(key, other)

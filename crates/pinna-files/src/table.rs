@@ -2,9 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::cells::{MAX_COLUMNS, Splitter};
 use crate::{FileError, number, read_text};
 
 const SEPARATORS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
+/// The header must be among this many of the first lines that hold anything.
+const MAX_TITLE_LINES: usize = 1000;
+const MAX_CELLS: usize = 1 << 24;
 
 /// A column to look for.
 #[derive(Clone, Copy, Debug)]
@@ -119,6 +123,12 @@ impl Table {
             return Err(FileError::malformed(&self.path, problem));
         }
         let width = self.headings.len();
+        if width > MAX_COLUMNS || width * self.rows.len() > MAX_CELLS {
+            let problem = format!(
+                "a table may have {MAX_COLUMNS} columns and {MAX_CELLS} cells; use a smaller one"
+            );
+            return Err(FileError::too_large(&self.path, problem));
+        }
         match self.rows.iter().position(|row| row.cells.len() > width) {
             None => Ok(()),
             Some(row) => Err(self.error_at(
@@ -260,17 +270,23 @@ fn split_at_header(
     separator: u8,
     is_header: &dyn Fn(&[Heading]) -> bool,
 ) -> Option<(Vec<Heading>, Vec<Row>)> {
-    let mut rows = text
-        .lines()
-        .enumerate()
-        .map(|(index, line)| Row { line: index + 1, cells: split_line(line, separator) });
+    let mut splitter = Splitter::new(separator);
+    let rows = text.lines().zip(1..).map(|(text, line)| Row { line, cells: splitter.cells(text) });
+    let mut rows = rows.filter(|row| !row.cells.is_empty());
     let headings = |row: &Row| row.cells.iter().map(|cell| Heading::new(cell)).collect::<Vec<_>>();
-    let header = rows.find(|row| is_header(&headings(row)))?;
+    let header = rows.by_ref().take(MAX_TITLE_LINES).find(|row| is_header(&headings(row)))?;
     let is_data = |row: &Row| {
         // Files joined end to end repeat their header.
-        row.cells != header.cells && !row.cells.is_empty() && !is_comment(&row.cells)
+        row.cells != header.cells && !is_comment(&row.cells)
     };
-    let rows = rows.filter(is_data).collect();
+    // Reading ends with the first row that is too many or too wide, which a later check refuses.
+    let rows = rows.filter(is_data).take(MAX_CELLS / header.cells.len() + 1);
+    let mut was_too_wide = false;
+    let rows = rows
+        .take_while(|row| {
+            !std::mem::replace(&mut was_too_wide, row.cells.len() > header.cells.len())
+        })
+        .collect();
     Some((headings(&header), rows))
 }
 
@@ -280,24 +296,6 @@ fn is_comment(cells: &[String]) -> bool {
     let is_error = |c: char| !c.is_lowercase() && !c.is_whitespace();
     let starts_like_one = rest.starts_with(|c: char| c.is_uppercase() || "#¡¿".contains(c));
     !(cells.len() > 1 && starts_like_one && rest.chars().all(is_error))
-}
-
-/// Trimmed cells, without empty ones at the end.
-fn split_line(line: &str, separator: u8) -> Vec<String> {
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .delimiter(separator)
-        .buffer_capacity(line.len() + 1)
-        .from_reader(line.as_bytes());
-    let record = reader.records().flatten().next().unwrap_or_default();
-    let padding = |c: char| c.is_whitespace() || ['"', '\u{feff}', '\u{200b}'].contains(&c);
-    let mut cells: Vec<String> =
-        record.iter().map(|cell| cell.trim_matches(padding).into()).collect();
-    if separator == b' ' {
-        cells.retain(|cell| !cell.is_empty());
-    }
-    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-    cells
 }
 
 #[cfg(test)]

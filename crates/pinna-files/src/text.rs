@@ -8,7 +8,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::FileError;
 
-const MAX_TEXT_BYTES: u64 = 256 << 20;
+const MAX_TEXT_BYTES: u64 = 64 << 20;
+/// Twice what a spreadsheet holds.
+const MAX_LINES: usize = 1 << 21;
 
 /// Reads a whole file of at most `max_bytes`.
 pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
@@ -34,9 +36,21 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
 }
 
 /// Reads UTF-8, UTF-16 or Windows-1252 text, with or without a byte-order mark.
-/// Every line end becomes `\n`.
+/// Every line end becomes `\n`. The limits are 64 MiB and 2²¹ lines.
 pub fn read_text(path: &Path) -> Result<String, FileError> {
-    decode(&read_bytes(path, MAX_TEXT_BYTES)?).ok_or_else(|| {
+    let text = read_text_up_to(path, MAX_TEXT_BYTES)?;
+    if text.bytes().filter(|&byte| byte == b'\n').count() > MAX_LINES {
+        return Err(FileError::too_large(
+            path,
+            format!("it has over {MAX_LINES} lines; use a smaller file"),
+        ));
+    }
+    Ok(text)
+}
+
+/// As [`read_text`], but with any number of lines, for a file that Pinna wrote itself.
+pub fn read_text_up_to(path: &Path, max_bytes: u64) -> Result<String, FileError> {
+    decode(&read_bytes(path, max_bytes)?).ok_or_else(|| {
         FileError::malformed(path, "this is not text; save it as plain text in UTF-8")
     })
 }

@@ -2,16 +2,24 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
-use pinna_compute::{ComputeError, Device};
+use pinna_compute::{Adapter, ComputeError, Device, DeviceChoice};
 
 use crate::{Config, LabError};
 
-/// Refuses, before anything is written, a batch that the GPU cannot hold.
+/// Refuses, before anything is written, more GPUs than there are, or a batch that they cannot hold.
 pub(crate) fn check_batch(config: &Config) -> Result<(), ComputeError> {
+    let (DeviceChoice::Gpu(first), training) = (config.device.choice(), &config.settings.training)
+    else {
+        return Ok(());
+    };
+    let (all, end) = (Adapter::all(), first + training.devices);
+    let adapters =
+        all.get(first..end).ok_or(ComputeError::NoAdapter { wanted: end - 1, found: all.len() })?;
     let is_convolutional =
         config.stages().iter().any(|stage| pinna_learn::Stage::CONVOLUTIONAL.contains(stage));
-    let needed_bytes = config.architecture.largest_tensor_bytes(config.settings.training.batch);
-    match config.device.adapter().map(|adapter| adapter.max_buffer_bytes) {
+    let needed_bytes =
+        config.architecture.largest_tensor_bytes(training.batch.div_ceil(training.devices));
+    match adapters.iter().map(|adapter| adapter.max_buffer_bytes).min() {
         Some(limit_bytes) if is_convolutional && needed_bytes > limit_bytes => {
             Err(ComputeError::OverLimit {
                 needed_bytes,

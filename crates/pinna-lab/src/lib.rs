@@ -3,6 +3,7 @@
 //! [`run`] takes a [`Config`] to a finished run directory. [`evaluate`] and [`generate`] need
 //! nothing but that directory.
 
+mod comparison;
 mod config;
 mod data;
 mod device;
@@ -13,11 +14,14 @@ mod generate;
 mod listening;
 mod progress;
 mod report;
+mod reproduction;
 mod run;
 mod subjects;
 mod survey;
+mod sweep;
 mod validation;
 
+pub use comparison::{Comparison, ComparisonTable};
 pub use config::Config;
 pub use error::LabError;
 pub use evaluation::{Export, Metrics, PathDistance, evaluate, path_distances};
@@ -26,7 +30,9 @@ pub use generate::{Generated, Generation, Place, generate, read_headphone_equali
 pub use listening::{TestRequest, make_listening_test};
 pub use pinna_learn::Guess;
 pub use progress::{Progress, Quiet};
+pub use reproduction::{Mismatch, Repeat, Reproduction, reproduce};
 pub use run::{RunOverview, Start, run};
 pub use subjects::{Choices, Measurements, Subjects};
 pub use survey::{RoomSurvey, SurveyRequest, SurveyTable};
+pub use sweep::{Slurm, Sweep, SweepRun};
 pub use validation::{Difference, Validation, Validator};

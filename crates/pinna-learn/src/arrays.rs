@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use burn::module::{Module, ModuleMapper, Param};
+use burn::module::{Module, ModuleMapper, Param, ParamId};
 use burn::tensor::{Device, Tensor, TensorData};
 
 /// Row-major values and their shape.
@@ -39,7 +39,12 @@ impl Array {
 /// Something done to each of a module's tensors, running statistics included.
 pub(crate) trait TensorVisit {
     /// The tensor's replacement, if it has one.
-    fn visit<const D: usize>(&mut self, name: &str, tensor: Tensor<D>) -> Option<Tensor<D>>;
+    fn visit<const D: usize>(
+        &mut self,
+        name: &str,
+        id: ParamId,
+        tensor: Tensor<D>,
+    ) -> Option<Tensor<D>>;
 }
 
 pub(crate) fn visit_tensors<M: Module>(module: M, visit: &mut impl TensorVisit) -> M {
@@ -58,8 +63,8 @@ pub(crate) fn visit_tensors<M: Module>(module: M, visit: &mut impl TensorVisit) 
         }
 
         fn map_float<const D: usize>(&mut self, param: Param<Tensor<D>>) -> Param<Tensor<D>> {
-            let name = self.path.join(".");
-            param.map(|old| match self.visit.visit(&name, old.clone()) {
+            let (name, id) = (self.path.join("."), param.id);
+            param.map(|old| match self.visit.visit(&name, id, old.clone()) {
                 Some(new) if old.is_autodiff() => {
                     Tensor::from_inner(new).set_require_grad(old.is_require_grad())
                 }
@@ -76,7 +81,12 @@ pub(crate) fn extract(module: &impl Module) -> Arrays {
     struct Extract(Arrays);
 
     impl TensorVisit for Extract {
-        fn visit<const D: usize>(&mut self, name: &str, tensor: Tensor<D>) -> Option<Tensor<D>> {
+        fn visit<const D: usize>(
+            &mut self,
+            name: &str,
+            _: ParamId,
+            tensor: Tensor<D>,
+        ) -> Option<Tensor<D>> {
             self.0.insert(name.into(), Array::of(tensor));
             None
         }
@@ -100,7 +110,12 @@ pub(crate) fn fill<M: Module>(
     }
 
     impl<F: FnMut(&str, &[usize]) -> Option<Array>> TensorVisit for Fill<F> {
-        fn visit<const D: usize>(&mut self, name: &str, tensor: Tensor<D>) -> Option<Tensor<D>> {
+        fn visit<const D: usize>(
+            &mut self,
+            name: &str,
+            _: ParamId,
+            tensor: Tensor<D>,
+        ) -> Option<Tensor<D>> {
             let shape = tensor.dims();
             let array = (self.supply)(name, &shape).filter(|array| array.shape == shape);
             if array.is_none() {

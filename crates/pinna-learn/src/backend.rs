@@ -1,10 +1,28 @@
 //! Which of burn's devices the networks run on.
 
 use burn::tensor::Device;
+use pinna_compute::{Adapter, DeviceChoice};
 
 /// `flex` for the CPU, and `wgpu` for a GPU.
 pub(crate) fn burn_device(device: &pinna_compute::Device) -> Device {
-    match device.adapter() {
+    of_adapter(device.adapter())
+}
+
+/// `device`, and the GPUs that are listed after it. All of the CPU's are one and the same.
+///
+/// # Panics
+/// If there are not `count` GPUs.
+pub(crate) fn burn_devices(device: &pinna_compute::Device, count: usize) -> Vec<Device> {
+    match device.choice() {
+        DeviceChoice::Gpu(first) if count > 1 => {
+            Adapter::all()[first..first + count].iter().map(Some).map(of_adapter).collect()
+        }
+        _ => vec![burn_device(device); count],
+    }
+}
+
+fn of_adapter(adapter: Option<&Adapter>) -> Device {
+    match adapter {
         #[cfg(feature = "gpu")]
         Some(adapter) => {
             use burn::tensor::DeviceKind;
@@ -24,7 +42,7 @@ pub(crate) fn burn_device(device: &pinna_compute::Device) -> Device {
     }
 }
 
-#[cfg(all(test, any(feature = "gpu", feature = "ndarray")))]
+#[cfg(test)]
 mod tests {
     use pinna_dsp::{Random, SampleRate, Sound};
     use pinna_hrtf::HrirSet;
@@ -50,7 +68,7 @@ mod tests {
     }
 
     /// The losses of four steps at batch 8 on `first`, and of two more on `then`, from a file.
-    fn losses(normalisation: Normalisation, [first, then]: [&Device; 2]) -> Vec<f32> {
+    fn losses(normalisation: Normalisation, [first, then]: [&[Device]; 2]) -> Vec<f32> {
         let size = RepresentationConfig { bins: 24, frames: 20, ..Default::default() };
         let network = NetworkConfig {
             channels: vec![4, 4],
@@ -80,9 +98,9 @@ mod tests {
             Checkpoint::initial(Stage::Mono, &architecture, 1, &[]).unwrap(),
             tempfile::NamedTempFile::new().unwrap(),
         );
-        for (device, steps) in [(first, 4), (then, 2)] {
+        for (devices, steps) in [(first, 4), (then, 2)] {
             let mut trainer =
-                trainer_on(&architecture, &config, &data, 1, checkpoint, device.clone());
+                trainer_on(&architecture, &config, &data, 1, checkpoint, devices.into());
             (0..steps).for_each(|_| _ = trainer.step().unwrap());
             trainer.checkpoint().write(file.path()).unwrap();
             checkpoint = Checkpoint::read(file.path(), Stage::Mono, &architecture).unwrap();
@@ -90,30 +108,44 @@ mod tests {
         checkpoint.losses().iter().flat_map(|loss| [loss.error, loss.kl]).collect()
     }
 
+    fn worst_difference(found: &[f32], ideal: &[f32]) -> f32 {
+        found.iter().zip(ideal).map(|(a, b)| (a / b - 1.0).abs()).fold(0.0, f32::max)
+    }
+
+    /// In a build that has one.
+    fn gpu() -> Option<Device> {
+        cfg!(feature = "gpu")
+            .then(|| burn_device(&pinna_compute::Device::open(DeviceChoice::Gpu(0)).unwrap()))
+    }
+
     #[test]
+    fn a_batch_that_is_shared_out_trains_as_it_does_whole_on_any_device() {
+        let (cpu, other) = (Device::flex(), gpu().unwrap_or_else(Device::flex));
+        let whole = losses(Normalisation::None, [std::slice::from_ref(&cpu); 2]);
+        // Three devices get unequal shares of the eight examples, and one of nine gets none.
+        for devices in [vec![other.clone(); 2], vec![cpu.clone(), other, cpu.clone()], vec![cpu; 9]]
+        {
+            let worst = worst_difference(&losses(Normalisation::None, [&devices; 2]), &whole);
+            println!("{} devices: {worst:.1e}", devices.len());
+            assert!(worst < 1e-4);
+        }
+    }
+
+    #[test]
+    #[cfg(feature = "ndarray")]
     fn training_agrees_with_the_reference_backend_on_any_device() {
-        let cpu = &Device::flex();
-        #[cfg(feature = "ndarray")]
         #[expect(
             deprecated,
             reason = "it shares no kernel with the others, which is all that is asked of it"
         )]
-        let reference = &Device::ndarray();
-        #[cfg(not(feature = "ndarray"))]
-        let reference = cpu;
-        let gpu = cfg!(feature = "gpu").then(|| {
-            burn_device(&pinna_compute::Device::open(pinna_compute::DeviceChoice::Gpu(0)).unwrap())
-        });
+        let (reference, cpu, gpu) =
+            (&[Device::ndarray()][..], &[Device::flex()][..], Vec::from_iter(gpu()));
         for normalisation in [Normalisation::None, Normalisation::Batch] {
             let ideal = losses(normalisation, [reference; 2]);
             for devices in
-                [[cpu; 2]].into_iter().chain(gpu.iter().flat_map(|gpu| [[gpu, cpu], [cpu, gpu]]))
+                [[cpu; 2]].into_iter().chain(gpu.chunks(1).flat_map(|gpu| [[gpu, cpu], [cpu, gpu]]))
             {
-                let worst = losses(normalisation, devices)
-                    .iter()
-                    .zip(&ideal)
-                    .map(|(a, b)| (a / b - 1.0).abs())
-                    .fold(0.0, f32::max);
+                let worst = worst_difference(&losses(normalisation, devices), &ideal);
                 println!("{normalisation:?} on {devices:?}: {worst:.1e}");
                 assert!(worst < 1e-3);
             }

@@ -228,6 +228,8 @@ pub enum Schedule {
 pub struct TrainingConfig {
     /// Examples per step.
     pub batch: usize,
+    /// How many devices share each batch: GPUs from the chosen one on, or workers on the CPU.
+    pub devices: usize,
     /// Weight of the KL term against the summed squared error.
     pub beta: f64,
     /// Adam's, at the schedule's peak.
@@ -258,6 +260,7 @@ impl Default for TrainingConfig {
     fn default() -> Self {
         Self {
             batch: 4,
+            devices: 1,
             beta: 1.0,
             learning_rate: 2e-3,
             schedule: Schedule::OneCycle,
@@ -279,6 +282,7 @@ impl TrainingConfig {
     pub fn check(&self) -> Result<(), InvalidSetting> {
         const MAX_STEPS: usize = 10_000_000;
         InvalidSetting::check("training.batch", self.batch, 1, 4096)?;
+        InvalidSetting::check("training.devices", self.devices, 1, 64)?;
         InvalidSetting::check("training.beta", self.beta, 0.0, f64::MAX)?;
         InvalidSetting::check("training.learning_rate", self.learning_rate, 1e-12, f64::MAX)?;
         InvalidSetting::check("training.weight_decay", self.weight_decay, 0.0, 1e6)?;

@@ -8,6 +8,7 @@ mod assembly;
 mod backend;
 mod checkpoint;
 mod config;
+mod data_parallel;
 mod decoded;
 mod dense;
 mod filter;

@@ -1,7 +1,6 @@
 use burn::tensor::Tensor;
-use pinna_dsp::Random;
 
-use crate::arrays::Array;
+use crate::trainer::Draw;
 
 /// The two terms of one step's loss, each a mean over the batch. The loss is `error + β·kl`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +12,12 @@ pub struct Loss {
     pub kl: f32,
 }
 
+impl Loss {
+    pub(crate) fn of(error: &Tensor<1>, kl: &Tensor<1>) -> Self {
+        Self { error: error.clone().into_scalar(), kl: kl.clone().into_scalar() }
+    }
+}
+
 /// The mean over the first axis.
 pub(crate) fn summed_squared_error<const D: usize>(errors: Tensor<D>) -> Tensor<1> {
     let batch = errors.dims()[0];
@@ -20,9 +25,8 @@ pub(crate) fn summed_squared_error<const D: usize>(errors: Tensor<D>) -> Tensor<
 }
 
 /// A draw from each example's posterior.
-pub(crate) fn sample(mean: &Tensor<2>, log_variance: &Tensor<2>, mut random: Random) -> Tensor<2> {
-    let [batch, latent] = mean.dims();
-    let noise = Array { shape: vec![batch, latent], values: random.normal(batch * latent) };
+pub(crate) fn sample(mean: &Tensor<2>, log_variance: &Tensor<2>, draw: Draw) -> Tensor<2> {
+    let noise = draw.normal("noise", mean.dims()[1]);
     mean.clone() + (log_variance.clone() * 0.5).exp() * noise.into_tensor(&mean.device())
 }
 

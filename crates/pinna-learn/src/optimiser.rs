@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use burn::module::Module;
+use burn::module::{Module, ParamId};
 use burn::optim::decay::WeightDecayConfig;
-use burn::optim::{Adam, AdamConfig, AdamState, AdaptiveMomentumState, Optimizer};
-use burn::tensor::{Device, Gradients, Tensor};
+use burn::optim::{Adam, AdamConfig, AdamState, AdaptiveMomentumState, GradientsParams, Optimizer};
+use burn::tensor::{Device, Tensor};
 
 use crate::arrays::{Array, Arrays, TensorVisit, visit_tensors};
 
@@ -48,7 +48,7 @@ impl Optimiser {
     pub fn update<M: Module>(
         &mut self,
         network: M,
-        gradients: Gradients,
+        gradients: GradientsParams,
         rate: f64,
         done: usize,
     ) -> M {
@@ -58,17 +58,19 @@ impl Optimiser {
 
 struct Update<'a> {
     optimiser: &'a mut Optimiser,
-    gradients: Gradients,
+    gradients: GradientsParams,
     rate: f64,
     done: usize,
 }
 
 impl TensorVisit for Update<'_> {
-    fn visit<const D: usize>(&mut self, name: &str, tensor: Tensor<D>) -> Option<Tensor<D>> {
-        if !tensor.is_require_grad() {
-            return None;
-        }
-        let gradient = tensor.grad_remove(&mut self.gradients)?;
+    fn visit<const D: usize>(
+        &mut self,
+        name: &str,
+        id: ParamId,
+        tensor: Tensor<D>,
+    ) -> Option<Tensor<D>> {
+        let gradient = self.gradients.remove(id)?;
         let shape = tensor.dims();
         let flat = |tensor: Tensor<D>| tensor.reshape([shape.iter().product::<usize>()]);
         let Optimiser { adam, penalty, moments } = &mut *self.optimiser;

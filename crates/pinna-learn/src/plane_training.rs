@@ -5,13 +5,13 @@ use rayon::prelude::*;
 
 use crate::architecture::PLANES_PER_EAR;
 use crate::arrays::Array;
-use crate::backend::burn_device;
+use crate::backend::burn_devices;
 use crate::loss::{kl_divergence, sample, summed_squared_error};
 use crate::network::{Output, Vae};
-use crate::trainer::{Draw, Objective};
+use crate::trainer::{Draw, Objective, Terms};
 use crate::{
-    Architecture, Channels, Checkpoint, Representation, RepresentationKind, Trainer,
-    TrainingConfig, kernels,
+    Architecture, Channels, Checkpoint, Representation, RepresentationConfig, RepresentationKind,
+    Trainer, TrainingConfig, kernels,
 };
 
 /// The training clips, as planes.
@@ -28,7 +28,7 @@ impl<'a> Trainer<'a> {
     /// Carries a convolutional stage on from `checkpoint`.
     ///
     /// # Panics
-    /// If the checkpoint was made or read for another architecture.
+    /// If the checkpoint was made or read for another architecture, or there are fewer GPUs than the config asks for.
     pub fn new(
         architecture: &'a Architecture,
         config: &TrainingConfig,
@@ -37,7 +37,14 @@ impl<'a> Trainer<'a> {
         checkpoint: Checkpoint,
         device: &pinna_compute::Device,
     ) -> Self {
-        trainer_on(architecture, config, data, seed, checkpoint, burn_device(device))
+        trainer_on(
+            architecture,
+            config,
+            data,
+            seed,
+            checkpoint,
+            burn_devices(device, config.devices),
+        )
     }
 }
 
@@ -47,7 +54,7 @@ pub(crate) fn trainer_on<'a>(
     data: &'a dyn TrainingData,
     seed: u64,
     checkpoint: Checkpoint,
-    device: Device,
+    devices: Vec<Device>,
 ) -> Trainer<'a> {
     let (size, ears) = (&architecture.representation, checkpoint.stage.ears());
     let emphasis = (config.energy_exponent > 0.0).then(|| {
@@ -70,7 +77,7 @@ pub(crate) fn trainer_on<'a>(
         config.clone(),
         seed,
         checkpoint,
-        device,
+        devices,
     )
     .expect("the checkpoint fits the architecture")
 }
@@ -85,58 +92,67 @@ struct Planes<'a> {
 impl Objective for Planes<'_> {
     type Network = Vae;
 
-    fn terms(&self, network: &Vae, draw: Draw, device: &Device) -> [Tensor<1>; 2] {
+    fn terms(&self, draw: Draw, device: &Device) -> Terms<Vae> {
         let (target, output) =
             (self.batch(draw, device), Output::of(self.data.representation(), device));
-        let (mean, log_variance) = network.encode(target.clone());
-        let (planes, offsets) =
-            network.decode_parts(sample(&mean, &log_variance, draw.random("noise")));
-        let fused = match &output {
-            Output::Weighted(weights) if self.emphasis.is_none() && self.ear_difference == 0.0 => {
-                kernels::weighted_error(&planes, &offsets, weights, &target)
-            }
-            _ => None,
-        };
-        let error = fused.map_or_else(
-            || self.error(output.finish(planes, offsets), target),
-            |sum| sum / draw.batch as f32,
-        );
-        [error, kl_divergence(mean, log_variance)]
+        let emphasis = self.emphasis.clone().map(|emphasis| emphasis.into_tensor::<4>(device));
+        let (config, ear_difference) =
+            (self.data.representation().config().clone(), self.ear_difference);
+        Box::new(move |network| {
+            let (mean, log_variance) = network.encode(target.clone());
+            let (planes, offsets) = network.decode_parts(sample(&mean, &log_variance, draw));
+            let fused = match &output {
+                Output::Weighted(weights) if emphasis.is_none() && ear_difference == 0.0 => {
+                    kernels::weighted_error(&planes, &offsets, weights, &target)
+                }
+                _ => None,
+            };
+            let plain = || {
+                let errors =
+                    emphasis.into_iter().fold(output.finish(planes, offsets) - target, Tensor::mul);
+                with_ear_difference(errors, ear_difference, &config)
+            };
+            [
+                fused.map_or_else(plain, |sum| sum / draw.size() as f32),
+                kl_divergence(mean, log_variance),
+            ]
+        })
     }
 }
 
-impl Planes<'_> {
-    fn error(&self, estimate: Tensor<4>, target: Tensor<4>) -> Tensor<1> {
-        let emphasise = |errors: Tensor<4>, emphasis: &Array| {
-            errors.clone() * emphasis.clone().into_tensor(&errors.device())
-        };
-        let errors = self.emphasis.iter().fold(estimate - target, emphasise);
-        if self.ear_difference == 0.0 {
-            return summed_squared_error(errors);
-        }
-        let (config, half) = (self.data.representation().config(), |ear: usize| {
-            errors.clone().narrow(1, PLANES_PER_EAR * ear, PLANES_PER_EAR)
-        });
-        let difference = match (config.channels, config.kind) {
-            (Channels::LeftRight, _) => half(0) - half(1),
-            (Channels::MidSide, RepresentationKind::Relative) => half(1) * std::f32::consts::SQRT_2,
-            (Channels::MidSide, RepresentationKind::Polar) => half(1),
-        };
-        summed_squared_error(difference) * self.ear_difference + summed_squared_error(errors)
+/// The squared `errors`, and `weight` times those in the difference between the ears.
+fn with_ear_difference(errors: Tensor<4>, weight: f32, config: &RepresentationConfig) -> Tensor<1> {
+    if weight == 0.0 {
+        return summed_squared_error(errors);
     }
+    let half = |ear: usize| errors.clone().narrow(1, PLANES_PER_EAR * ear, PLANES_PER_EAR);
+    let difference = match (config.channels, config.kind) {
+        (Channels::LeftRight, _) => half(0) - half(1),
+        (Channels::MidSide, RepresentationKind::Relative) => half(1) * std::f32::consts::SQRT_2,
+        (Channels::MidSide, RepresentationKind::Polar) => half(1),
+    };
+    summed_squared_error(difference) * weight + summed_squared_error(errors)
+}
 
+impl Planes<'_> {
     /// With the planes last in memory, as the CPU's kernels want them.
     fn batch(&self, draw: Draw, device: &Device) -> Tensor<4> {
         let size = self.data.representation().config();
         let (cells, count) = (size.bins * size.frames, draw.stage.ears() * PLANES_PER_EAR);
-        let mut values = vec![0.0; draw.batch * cells * count];
+        let mut values = vec![0.0; draw.size() * cells * count];
         let chosen = draw.examples(draw.stage.examples(self.data.clips()));
-        values.par_chunks_mut(cells * count).zip(chosen).for_each(|(slot, example)| {
-            let (clip, ears) = draw.stage.source(example);
-            let planes = &self.data.planes(clip)[ears.start * PLANES_PER_EAR * cells..];
-            if count == 2 { interleave::<2>(planes, slot) } else { interleave::<4>(planes, slot) }
-        });
-        Array { shape: vec![draw.batch, size.bins, size.frames, count], values }
+        values.par_chunks_mut(cells * count).zip(&chosen[draw.own()]).for_each(
+            |(slot, &example)| {
+                let (clip, ears) = draw.stage.source(example);
+                let planes = &self.data.planes(clip)[ears.start * PLANES_PER_EAR * cells..];
+                if count == 2 {
+                    interleave::<2>(planes, slot)
+                } else {
+                    interleave::<4>(planes, slot)
+                }
+            },
+        );
+        Array { shape: vec![draw.size(), size.bins, size.frames, count], values }
             .into_tensor::<4>(device)
             .permute([0, 3, 1, 2])
     }

@@ -1,10 +1,12 @@
 //! Named arrays with a JSON header, as one safetensors file.
 
 use std::collections::HashMap;
+use std::fs::File;
+use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use pinna_files::FileError;
-use safetensors::tensor::TensorView;
+use safetensors::tensor::{Metadata, TensorView};
 use safetensors::{Dtype, SafeTensors};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -16,6 +18,7 @@ const FORMAT: u32 = 1;
 /// Everything goes under one metadata key, as safetensors writes several in a random order.
 const METADATA_KEY: &str = "pinna";
 const MAX_FILE_BYTES: u64 = 16 << 30;
+const MAX_HEADER_BYTES: u64 = 100_000_000;
 
 #[derive(Serialize, Deserialize)]
 struct Envelope {
@@ -56,7 +59,7 @@ pub(crate) struct Stored {
 
 impl Stored {
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        let bytes = pinna_files::read_bytes(path, MAX_FILE_BYTES)?;
+        let bytes = pinna_files::read_bytes(path, stated_bytes(path)?.min(MAX_FILE_BYTES))?;
         let (_, metadata) = SafeTensors::read_metadata(&bytes).map_err(|e| damaged(path, e))?;
         let envelope = metadata.metadata().as_ref().and_then(|all| all.get(METADATA_KEY));
         let envelope = envelope.ok_or_else(|| damaged(path, "Pinna did not write it"))?;
@@ -100,6 +103,20 @@ impl Stored {
             "`{name}` does not fit the run's config; restore this file and config.toml from a copy"
         );
         FileError::malformed(&self.path, problem)
+    }
+}
+
+/// The file's length, if its header accounts for all of it. Only that header is read.
+fn stated_bytes(path: &Path) -> Result<u64, FileError> {
+    let refused = |source| FileError::read(path, source);
+    let (mut file, mut length) = (File::open(path).map_err(refused)?, [0; 8]);
+    let found = file.metadata().map_err(refused)?.len();
+    file.read_exact(&mut length).map_err(|error| damaged(path, error))?;
+    let header_bytes = u64::from_le_bytes(length).min(MAX_HEADER_BYTES);
+    let header: Metadata = serde_json::from_reader(BufReader::new(file.take(header_bytes))).map_err(|error| damaged(path, error))?;
+    match (header.data_len() as u64).saturating_add(8 + header_bytes) {
+        stated if stated == found => Ok(found),
+        stated => Err(damaged(path, format!("it has {found} bytes, and its header states {stated}"))),
     }
 }
 

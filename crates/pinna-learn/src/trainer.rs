@@ -1,10 +1,14 @@
 //! One stage's training, a step at a time.
 
-use burn::module::Module;
+use std::ops::Range;
+
+use burn::module::{Module, ModuleDisplay};
+use burn::optim::GradientsParams;
 use burn::tensor::{Device, Tensor};
 use pinna_dsp::Random;
 
-use crate::arrays::{self, Arrays};
+use crate::arrays::{self, Array, Arrays};
+use crate::data_parallel::Workers;
 use crate::optimiser::{Optimiser, learning_rate};
 use crate::{Checkpoint, Loss, Stage, TrainingConfig};
 
@@ -19,24 +23,64 @@ pub struct Diverged {
     pub step: usize,
 }
 
+/// What gives a network's error and KL divergence, as means over some examples. It owns those
+/// examples, so it can go to another thread.
+pub(crate) type Terms<N> = Box<dyn FnOnce(&N) -> [Tensor<1>; 2] + Send>;
+
 /// A kind of network, with what it learns from.
 pub(crate) trait Objective: Send + Sync {
-    type Network: Module + Send;
+    type Network: Module + ModuleDisplay + Send + 'static;
 
-    /// The error and the KL divergence on one step's batch.
-    fn terms(&self, network: &Self::Network, draw: Draw, device: &Device) -> [Tensor<1>; 2];
+    /// For the draw's own examples, on `device`.
+    fn terms(&self, draw: Draw, device: &Device) -> Terms<Self::Network>;
 }
 
-/// All that a step's examples and noise depend on.
+/// The loss, and the gradients of `error + beta·kl`.
+pub(crate) fn differentiate(
+    [error, kl]: [Tensor<1>; 2],
+    beta: f32,
+    network: &impl Module,
+) -> (Loss, GradientsParams) {
+    (Loss::of(&error, &kl), GradientsParams::from_grads((error + kl * beta).backward(), network))
+}
+
+/// All that a step's examples and noise depend on, and which of them fall to one device.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
     seed: u64,
     pub stage: Stage,
     pub step: usize,
+    /// Over all devices.
     pub batch: usize,
+    /// The start and end of its own examples.
+    bounds: [usize; 2],
 }
 
 impl Draw {
+    /// Its own examples' places in the batch.
+    pub fn own(&self) -> Range<usize> {
+        self.bounds[0]..self.bounds[1]
+    }
+
+    pub fn size(&self) -> usize {
+        self.own().len()
+    }
+
+    /// The part for device `index` of `count`, if any examples are left for it.
+    pub fn share(self, index: usize, count: usize) -> Option<Self> {
+        let bounds = [index, index + 1].map(|end| (end * self.batch).div_ceil(count));
+        (bounds[0] < bounds[1]).then_some(Self { bounds, ..self })
+    }
+
+    /// A row of normal numbers for each of its own examples, the same however the batch is shared.
+    pub fn normal(&self, purpose: &str, width: usize) -> Array {
+        let all = self.random(purpose).normal(self.batch * width);
+        Array {
+            shape: vec![self.size(), width],
+            values: all[self.bounds[0] * width..self.bounds[1] * width].into(),
+        }
+    }
+
     pub fn random(&self, purpose: &str) -> Random {
         self.random_at(purpose, self.step)
     }
@@ -45,7 +89,7 @@ impl Draw {
         Random::new(self.seed, &format!("{} {purpose}", self.stage.name()), index as u64)
     }
 
-    /// The step's share of a chain of epochs, each shuffled anew.
+    /// The whole batch: the step's part of a chain of epochs, each shuffled anew.
     pub fn examples(&self, count: usize) -> Vec<usize> {
         let first = self.step * self.batch;
         let epochs =
@@ -56,30 +100,63 @@ impl Draw {
 
 /// An objective and its network, without their types.
 trait Learner: Send {
-    fn terms(&self, draw: Draw, device: &Device) -> [Tensor<1>; 2];
-    /// The same, as the trained model would have them.
-    fn terms_in_use(&self, draw: Draw, device: &Device) -> [Tensor<1>; 2];
-    fn update(&mut self, optimiser: &mut Optimiser, loss: Tensor<1>, rate: f64, done: usize);
+    fn gradients(&mut self, draw: Draw, beta: f32) -> (Loss, GradientsParams);
+    /// As the trained model would have it.
+    fn loss_in_use(&self, draw: Draw) -> Loss;
+    fn update(
+        &mut self,
+        optimiser: &mut Optimiser,
+        gradients: GradientsParams,
+        rate: f64,
+        done: usize,
+    );
     fn weights(&self) -> Arrays;
 }
 
-impl<O: Objective> Learner for (O, O::Network) {
-    fn terms(&self, draw: Draw, device: &Device) -> [Tensor<1>; 2] {
-        self.0.terms(&self.1, draw, device)
+struct Learning<O: Objective> {
+    objective: O,
+    network: O::Network,
+    device: Device,
+    /// `None` for one device.
+    workers: Option<Workers<O::Network>>,
+}
+
+impl<O: Objective> Learner for Learning<O> {
+    fn gradients(&mut self, draw: Draw, beta: f32) -> (Loss, GradientsParams) {
+        let Self { objective, network, device, workers } = self;
+        match workers {
+            // Outside rayon's pool: the workers need its threads, and may not find them waiting.
+            Some(workers) => workers.gradients(objective, network, draw, beta),
+            // From inside the pool, each operation's threads meet without the caller going to sleep.
+            None => rayon::scope(move |_| {
+                differentiate(objective.terms(draw, device)(network), beta, network)
+            }),
+        }
     }
 
-    fn terms_in_use(&self, draw: Draw, device: &Device) -> [Tensor<1>; 2] {
-        self.0.terms(&self.1.valid(), draw, &device.clone().without_autodiff())
+    fn loss_in_use(&self, draw: Draw) -> Loss {
+        // One device's share, as the whole batch may not fit on it.
+        let own = draw.share(0, self.workers.as_ref().map_or(1, Workers::count)).unwrap_or(draw);
+        let [error, kl] = self.objective.terms(own, &self.device.clone().without_autodiff())(
+            &self.network.valid(),
+        );
+        Loss::of(&error, &kl)
     }
 
-    fn update(&mut self, optimiser: &mut Optimiser, loss: Tensor<1>, rate: f64, done: usize) {
-        self.1 = optimiser.update(self.1.clone(), loss.backward(), rate, done);
+    fn update(
+        &mut self,
+        optimiser: &mut Optimiser,
+        gradients: GradientsParams,
+        rate: f64,
+        done: usize,
+    ) {
+        self.network = optimiser.update(self.network.clone(), gradients, rate, done);
         // burn keeps running statistics by thread until this is called, and the next step may run on another.
-        drop(self.1.valid());
+        drop(self.network.valid());
     }
 
     fn weights(&self) -> Arrays {
-        arrays::extract(&self.1)
+        arrays::extract(&self.network)
     }
 }
 
@@ -89,7 +166,6 @@ pub struct Trainer<'a> {
     config: TrainingConfig,
     seed: u64,
     stage: Stage,
-    device: Device,
     /// The first checkpoint's arrays. Those that are not the network's stay as they are.
     stored: Arrays,
     optimiser: Optimiser,
@@ -104,18 +180,19 @@ impl<'a> Trainer<'a> {
         config: TrainingConfig,
         seed: u64,
         checkpoint: Checkpoint,
-        device: Device,
+        devices: Vec<Device>,
     ) -> Option<Self> {
         let Checkpoint { stage, weights, moments, losses } = checkpoint;
-        let optimiser = Optimiser::new(&config, moments, &device);
-        let device = device.autodiff();
+        let optimiser = Optimiser::new(&config, moments, &devices[0]);
+        let devices: Vec<_> = devices.into_iter().map(Device::autodiff).collect();
+        let device = devices[0].clone();
         let network = arrays::fill(blank(&device), |name, _| weights.get(name).cloned()).ok()?;
+        let workers = (devices.len() > 1).then(|| Workers::new(devices));
         Some(Self {
-            learner: Box::new((objective, network)),
+            learner: Box::new(Learning { objective, network, device, workers }),
             config,
             seed,
             stage,
-            device,
             stored: weights,
             optimiser,
             losses,
@@ -150,21 +227,18 @@ impl<'a> Trainer<'a> {
 
     /// Learns from the next batch.
     pub fn step(&mut self) -> Result<Loss, Diverged> {
-        // From inside the pool, each operation's threads meet without the caller going to sleep.
-        rayon::scope(|_| {
-            let done = self.steps_done();
-            let (loss, total) =
-                self.checked(self.learner.terms(self.draw(), &self.device), done + 1)?;
-            let rate = learning_rate(&self.config, done, self.stage.steps(&self.config));
-            self.learner.update(&mut self.optimiser, total, rate, done);
-            self.losses.push(loss);
-            Ok(loss)
-        })
+        let done = self.steps_done();
+        let (loss, gradients) = self.learner.gradients(self.draw(), self.config.beta as f32);
+        self.check(loss, done + 1)?;
+        let rate = learning_rate(&self.config, done, self.stage.steps(&self.config));
+        rayon::scope(|_| self.learner.update(&mut self.optimiser, gradients, rate, done));
+        self.losses.push(loss);
+        Ok(loss)
     }
 
     /// The trained network, once it has given a finite loss after its last step.
     pub fn finish(self) -> Result<Checkpoint, Diverged> {
-        self.checked(self.learner.terms_in_use(self.draw(), &self.device), self.steps_done())?;
+        self.check(self.learner.loss_in_use(self.draw()), self.steps_done())?;
         Ok(Checkpoint { moments: Default::default(), ..self.checkpoint() })
     }
 
@@ -174,17 +248,12 @@ impl<'a> Trainer<'a> {
             stage: self.stage,
             step: self.steps_done(),
             batch: self.config.batch,
+            bounds: [0, self.config.batch],
         }
     }
 
-    fn checked(
-        &self,
-        [error, kl]: [Tensor<1>; 2],
-        step: usize,
-    ) -> Result<(Loss, Tensor<1>), Diverged> {
-        let loss = Loss { error: error.clone().into_scalar(), kl: kl.clone().into_scalar() };
-        let total = error + kl * self.config.beta as f32;
-        let is_finite = total.clone().into_scalar::<f32>().is_finite();
-        if is_finite { Ok((loss, total)) } else { Err(Diverged { stage: self.stage, step }) }
+    fn check(&self, loss: Loss, step: usize) -> Result<(), Diverged> {
+        let is_finite = (loss.error + loss.kl * self.config.beta as f32).is_finite();
+        if is_finite { Ok(()) } else { Err(Diverged { stage: self.stage, step }) }
     }
 }

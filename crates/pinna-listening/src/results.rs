@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use pinna_files::{FileError, csv_row};
-use serde::de::DeserializeOwned;
+use pinna_files::{FileError, csv_row, read_versioned_json, versioned_json};
 use serde::{Deserialize, Serialize};
 
 use crate::test::Design;
@@ -29,13 +28,6 @@ pub(crate) struct Listener {
     pub answers: Vec<Answer>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Versioned<T> {
-    format: u32,
-    #[serde(flatten)]
-    content: T,
-}
-
 #[derive(Debug)]
 pub(crate) struct Results {
     pub header: Header,
@@ -49,22 +41,8 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> FileError {
     )
 }
 
-fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, FileError> {
-    let stored: Versioned<serde_json::Value> = serde_json::from_str(&pinna_files::read_text(path)?)
-        .map_err(|error| damaged(path, error))?;
-    if stored.format != FORMAT {
-        return Err(FileError::unsupported(
-            path,
-            format!("it has format {}, and this Pinna reads {FORMAT}; update Pinna", stored.format),
-        ));
-    }
-    serde_json::from_value(stored.content).map_err(|error| damaged(path, error))
-}
-
 pub(crate) fn write_json(path: &Path, content: &impl Serialize) -> Result<(), FileError> {
-    let text = serde_json::to_string(&Versioned { format: FORMAT, content })
-        .expect("results are plain data");
-    pinna_files::write_atomically(path, (text + "\n").as_bytes())
+    pinna_files::write_atomically(path, versioned_json(FORMAT, content).as_bytes())
 }
 
 pub(crate) fn listener_path(folder: &Path, number: u32) -> PathBuf {
@@ -85,7 +63,7 @@ impl Results {
             ));
         }
         let (header, mut listeners): (Header, _) =
-            (read_json(&folder.join(HEADER))?, BTreeMap::new());
+            (read_versioned_json(&folder.join(HEADER), FORMAT)?, BTreeMap::new());
         let design = &header.design;
         if design.reference.is_some_and(|reference| reference >= design.conditions.len())
             || design.anchors_hz.len() > design.conditions.len()
@@ -104,7 +82,7 @@ impl Results {
             else {
                 continue;
             };
-            let listener: Listener = read_json(&path)?;
+            let listener: Listener = read_versioned_json(&path, FORMAT)?;
             if listener.answers.len() > listener.trials.len()
                 || !listener.trials.iter().all(|trial| design.has(trial))
             {

@@ -145,7 +145,7 @@ impl BandResult {
     }
 
     /// Of T20 and T30, the valid one whose line fits better.
-    pub fn reverberation_time_s(&self) -> Option<f64> {
+    pub(crate) fn reverberation_time_s(&self) -> Option<f64> {
         let valid = self.readings.iter().filter(|reading| {
             matches!(reading.parameter, Parameter::T20 | Parameter::T30) && reading.fault.is_none()
         });

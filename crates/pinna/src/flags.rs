@@ -81,10 +81,24 @@ pub fn upsampling_rate() -> impl TypedValueParser<Value = u8> {
 }
 
 #[derive(Args)]
+pub struct ConfigFlags {
+    /// A TOML file, or a built-in config: quickstart, smoke, filter, subjects, polar-full-20, polar-full-4
+    pub config: PathBuf,
+    /// Change a config key, as in --set data.hrtf=ears.sofa; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub overrides: Vec<(String, String)>,
+}
+
+pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE, such as seed=2")?;
+    Ok((key.into(), value.into()))
+}
+
+#[derive(Args)]
 pub struct DeviceFlag {
     /// Where the heavy work is done: cpu, gpu, or gpu:N as `pinna devices` lists them
     #[arg(long, value_name = "DEVICE", default_value = "cpu", global = true, display_order = 99)]
-    device: DeviceChoice,
+    pub device: DeviceChoice,
 }
 
 impl DeviceFlag {

@@ -6,13 +6,15 @@ mod flags;
 mod output;
 mod place;
 mod progress;
+mod signals;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 use commands::*;
-use output::Format;
+use output::{Format, Outcome};
 use progress::Terminal;
 
 /// A research framework for binaural audio.
@@ -37,6 +39,9 @@ enum Command {
     Run(run::Arguments),
     Eval(eval::Arguments),
     Generate(generate::Arguments),
+    Sweep(sweep::Arguments),
+    Compare(compare::Arguments),
+    Reproduce(reproduce::Arguments),
     Render(render::Arguments),
     Dataset(dataset::Arguments),
     Hrtf(hrtf::Arguments),
@@ -51,6 +56,19 @@ enum Command {
     Studio(studio::Arguments),
     /// List the CPU and the GPUs
     Devices,
+    /// Print a script that makes a shell complete Pinna's commands
+    Completions {
+        /// The shell
+        #[arg(ignore_case = true)]
+        shell: Shell,
+    },
+}
+
+fn completions(shell: Shell, format: Format) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "pinna", &mut script);
+    let script = String::from_utf8(script)?;
+    format.choose(serde_json::json!({"script": script}), script)
 }
 
 fn main() -> ExitCode {
@@ -58,6 +76,7 @@ fn main() -> ExitCode {
     let format = if arguments.json { Format::Json } else { Format::Text };
     let terminal = Terminal::new(arguments.json_progress);
     allocator::keep_freed_memory();
+    signals::survive_file_size_limit();
     let outcome = match arguments.command {
         Command::Run(arguments) => run::execute(arguments, format, &terminal),
         Command::Eval(arguments) => eval::execute(arguments, format, &terminal),
@@ -75,6 +94,10 @@ fn main() -> ExitCode {
         Command::Listen(arguments) => listen::execute(arguments, format, &terminal),
         Command::Studio(arguments) => studio::execute(arguments, format, &terminal),
         Command::Devices => devices::execute(format),
+        Command::Sweep(arguments) => sweep::execute(arguments, format, &terminal),
+        Command::Compare(arguments) => compare::execute(arguments, format, &terminal),
+        Command::Reproduce(arguments) => reproduce::execute(arguments, format, &terminal),
+        Command::Completions { shell } => completions(shell, format),
     };
     match outcome.and_then(|text| Ok(output::print(&text)?)) {
         Ok(()) => ExitCode::SUCCESS,

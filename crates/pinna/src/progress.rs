@@ -40,6 +40,7 @@ impl Terminal {
     }
 
     fn say(&self, kind: &str, text: &str) {
+        let text = &text.lines().map(shortened).collect::<Vec<_>>().join("\n");
         let line = &match kind {
             _ if self.is_json => json!({kind: text}).to_string(),
             "note" => text.into(),
@@ -115,6 +116,15 @@ impl Task {
             bar.message()
         )
     }
+}
+
+/// A message may quote a line of a file, which can have any length. Its ends name the cause and the way out.
+fn shortened(line: &str) -> String {
+    const KEPT_BYTES: usize = 400;
+    if line.len() <= 2 * KEPT_BYTES {
+        return line.into();
+    }
+    format!("{} … {}", &line[..line.floor_char_boundary(KEPT_BYTES)], &line[line.ceil_char_boundary(line.len() - KEPT_BYTES)..])
 }
 
 /// A closed standard error must not stop the work, as `eprintln!` would.

@@ -16,7 +16,6 @@ use pinna_files::{FileError, guard_reader};
 use crate::{Direction, HrirSet};
 use read::{damaged, text};
 
-const KEMAR: &[u8] = include_bytes!("../../../../data/MIT_KEMAR_normal_pinna.sofa");
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
 /// An open SOFA file of any convention.
@@ -51,12 +50,13 @@ impl SofaFile {
 
     /// The built-in MIT KEMAR set (Gardner and Martin 1995): 710 directions, 512 taps at 44.1 kHz.
     pub fn kemar() -> Self {
-        Self::from_bytes(Path::new("KEMAR"), KEMAR.to_vec()).expect("the built-in set is valid")
+        Self::from_bytes(Path::new("KEMAR"), pinna_builtin::KEMAR_SOFA.to_vec())
+            .expect("the built-in set is valid")
     }
 
     /// The file behind [`kemar`](Self::kemar).
     pub fn kemar_bytes() -> &'static [u8] {
-        KEMAR
+        pinna_builtin::KEMAR_SOFA
     }
 
     fn from_bytes(path: &Path, bytes: Vec<u8>) -> Result<Self, FileError> {

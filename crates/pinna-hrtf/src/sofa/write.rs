@@ -30,7 +30,7 @@ const EAR_OFFSET_M: f64 = 0.09;
 
 impl HrirSet {
     /// The most taps, over all directions and both ears, that are written: 1 GiB.
-    pub const MAX_WRITTEN_TAPS: usize = 1 << 27;
+    const MAX_WRITTEN_TAPS: usize = 1 << 27;
 
     /// Writes a SOFA file with the licence and credits of `origin`, and `step` added to its
     /// history. Delays stay in the taps, so programs that ignore `Data.Delay` keep the ITD too.

@@ -1,5 +1,6 @@
 //! An experiment's settings.
 
+pub(crate) mod grid;
 mod keys;
 mod load;
 #[cfg(test)]
@@ -11,8 +12,8 @@ use std::path::{Path, PathBuf};
 use pinna_compute::Device;
 use pinna_dsp::SampleRate;
 use pinna_learn::{
-    Architecture, DenseConfig, InvalidSetting, ModelKind, NetworkConfig, RepresentationConfig,
-    Stage, TrainingConfig,
+    Architecture, DenseConfig, InvalidSetting, ModelKind, NetworkConfig, Normalisation,
+    RepresentationConfig, Stage, TrainingConfig,
 };
 use serde::{Deserialize, Serialize};
 
@@ -27,7 +28,7 @@ pub(crate) const MIN_DIRECTIONS: usize = 8;
 /// A checked experiment, with every default filled in.
 #[derive(Clone, Debug)]
 pub struct Config {
-    name: String,
+    pub(crate) name: String,
     /// What error messages call it.
     pub(crate) origin: String,
     pub(crate) settings: Settings,
@@ -125,7 +126,13 @@ impl Config {
             settings.subject.check("subject")?;
             settings.check_models()?;
             let architecture = Architecture::new(&settings.model, &settings.representation)?;
-            architecture.check_batch(settings.training.batch)?;
+            architecture
+                .check_batch(settings.training.batch.div_ceil(settings.training.devices))?;
+            if settings.training.devices > 1 && settings.model.normalisation == Normalisation::Batch
+            {
+                let problem = "is over 1, but batch normalisation would then depend on the split; set `model.normalisation` to none";
+                return Err(InvalidSetting::new("training.devices", problem));
+            }
             Ok((architecture, rate))
         };
         let (architecture, rate) = check().map_err(|problem| LabError::config(&origin, problem))?;
@@ -227,15 +234,20 @@ impl Settings {
         toml::Table::try_from(self).expect("settings come from TOML, with paths made of text")
     }
 
-    /// Describes each key that would give another result than `other`.
-    /// Inputs are left out, as they are compared by content.
+    /// The keys that bear on the result, without the inputs, which are compared by content.
+    pub fn telling(&self) -> Vec<(String, toml::Value)> {
+        let mut all = keys::flatten(self.table());
+        all.retain(|(key, _)| {
+            !load::PATH_KEYS.contains(&&**key) && key != "training.checkpoint_seconds"
+        });
+        all
+    }
+
+    /// Describes each of the [telling](Self::telling) keys that differs from `other`'s.
     pub fn differences(&self, other: &Self) -> Vec<String> {
-        const HARMLESS: [&str; 4] =
-            ["data.hrtf", "data.source", "data.subjects", "training.checkpoint_seconds"];
-        let pairs = keys::flatten(self.table()).into_iter().zip(keys::flatten(other.table()));
-        let differing =
-            pairs.filter(|(ours, theirs)| ours != theirs && !HARMLESS.contains(&&*ours.0));
-        differing
+        let pairs = self.telling().into_iter().zip(other.telling());
+        pairs
+            .filter(|(ours, theirs)| ours != theirs)
             .map(|((key, ours), (_, theirs))| format!("`{key}` was {ours}, now {theirs}"))
             .collect()
     }

@@ -45,6 +45,16 @@ impl Part {
 /// Name, then split, then metric.
 type Means = BTreeMap<String, BTreeMap<String, BTreeMap<String, Option<f64>>>>;
 
+/// Which mean, among a run's.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub(crate) struct Figure {
+    #[serde(rename = "model")]
+    pub name: String,
+    pub is_baseline: bool,
+    pub split: String,
+    pub metric: String,
+}
+
 /// Mean errors of each model and baseline on each split. It prints as a table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Metrics {
@@ -115,6 +125,35 @@ impl Metrics {
     /// The mean of `metric` for a model or baseline. `None` if it is absent or could not be measured.
     pub fn get(&self, name: &str, split: &str, metric: &str) -> Option<f64> {
         *self.models.get(name).or(self.baselines.get(name))?.get(split)?.get(metric)?
+    }
+
+    /// Every mean: the models' in the order of [`ModelKind::ALL`], then the baselines'.
+    pub(crate) fn figures(&self) -> Vec<(Figure, Option<f64>)> {
+        let mut all = Vec::new();
+        for (table, is_baseline) in [(&self.models, false), (&self.baselines, true)] {
+            for (name, splits) in table {
+                for (split, means) in splits {
+                    all.extend(means.iter().map(|(metric, &mean)| {
+                        (
+                            Figure {
+                                name: name.clone(),
+                                is_baseline,
+                                split: split.clone(),
+                                metric: metric.clone(),
+                            },
+                            mean,
+                        )
+                    }));
+                }
+            }
+        }
+        all.sort_by_key(|(figure, _)| {
+            (
+                figure.is_baseline,
+                ModelKind::ALL.iter().position(|model| model.name() == figure.name),
+            )
+        });
+        all
     }
 
     pub(crate) fn sample(&self, name: &str, part: Part) -> Sample {

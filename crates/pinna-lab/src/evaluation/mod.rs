@@ -17,6 +17,7 @@ use pinna_learn::{LatentMap, Stage};
 pub(crate) use baselines::{Baseline, Baselines};
 pub use export::Export;
 pub(crate) use measure::Measure;
+pub(crate) use metrics::Figure;
 pub use metrics::Metrics;
 pub(crate) use metrics::Part;
 pub use path_distance::{PathDistance, path_distances};

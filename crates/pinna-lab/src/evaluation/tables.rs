@@ -44,12 +44,14 @@ pub(super) fn clips_csv(clips: &[ScoredClip], dataset: &Dataset) -> String {
     text
 }
 
+const MAX_BYTES: u64 = 1 << 30;
+
 /// A stored `clips.csv`.
 pub(crate) struct ClipScores(String);
 
 impl ClipScores {
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        pinna_files::read_text(path).map(Self)
+        pinna_files::read_text_up_to(path, MAX_BYTES).map(Self)
     }
 
     /// From those clips of a model or baseline that have the measure.
@@ -96,7 +98,7 @@ pub(crate) fn read_latents(
     dimensions: usize,
     dataset: &Dataset,
 ) -> Result<Vec<Vec<f32>>, FileError> {
-    let text = pinna_files::read_text(path)?;
+    let text = pinna_files::read_text_up_to(path, MAX_BYTES)?;
     let rows = text.lines().filter(|line| line.split(',').next() == Some(model.name()));
     let latent = |line: &str| -> Option<Vec<f32>> {
         let mut cells = line.split(',').skip(COLUMNS_BEFORE_LATENTS);

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use pinna_files::FileError;
 use pinna_learn::Stage;
 use pinna_report::{Figure, Svg};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use crate::LabError;
 
@@ -31,13 +31,6 @@ const FOLDERS: [&str; 6] = [CHECKPOINTS, AUDIO, PLOTS, HRTF_COPY, SOURCE_COPY, S
 #[derive(Clone, Debug)]
 pub(crate) struct RunDirectory {
     pub root: PathBuf,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Versioned<T> {
-    format: u32,
-    #[serde(flatten)]
-    content: T,
 }
 
 impl RunDirectory {
@@ -92,7 +85,8 @@ impl RunDirectory {
             File::options().create(true).append(true).open(self.path(LOCK)).map_err(refused)?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => {
-                Err(self.error("another process is working on this run; wait for it, or stop it"))
+                Err(self
+                    .error("another process is working in this folder; wait for it, or stop it"))
             }
             // Some network file systems have no locks; a run there goes without.
             Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
@@ -133,16 +127,7 @@ impl RunDirectory {
     }
 
     pub fn read_json<T: DeserializeOwned>(&self, name: &str) -> Result<T, FileError> {
-        let path = self.path(name);
-        let text = pinna_files::read_text(&path)?;
-        let Versioned { format, content }: Versioned<serde_json::Value> =
-            serde_json::from_str(&text).map_err(|error| damaged(&path, error))?;
-        if format != FORMAT {
-            let problem =
-                format!("it has format {format}, and this Pinna reads {FORMAT}; update Pinna");
-            return Err(FileError::unsupported(&path, problem));
-        }
-        serde_json::from_value(content).map_err(|error| damaged(&path, error))
+        pinna_files::read_versioned_json(&self.path(name), FORMAT)
     }
 
     pub fn error(&self, problem: impl Into<String>) -> LabError {
@@ -151,8 +136,7 @@ impl RunDirectory {
 }
 
 pub(crate) fn versioned_json(content: &impl Serialize) -> String {
-    let text = serde_json::to_string_pretty(&Versioned { format: FORMAT, content });
-    text.expect("a run's records are plain data") + "\n"
+    pinna_files::versioned_json(FORMAT, content)
 }
 
 pub(crate) fn damaged(path: &Path, cause: impl std::fmt::Display) -> FileError {

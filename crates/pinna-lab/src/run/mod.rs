@@ -4,6 +4,7 @@
 mod clip_course;
 pub(crate) mod directory;
 pub(crate) mod journal;
+pub(crate) mod machine;
 pub(crate) mod manifest;
 mod overview;
 mod stored;
@@ -50,6 +51,16 @@ pub fn run(
 ) -> Result<Metrics, LabError> {
     device::check_batch(config)?;
     device::guarded(&config.device, || run_stages(config, out, start, progress))
+}
+
+/// Reads the inputs as a run would, and writes nothing.
+pub(crate) fn check_inputs(config: &Config) -> Result<(), LabError> {
+    if config.is_of_subjects() {
+        subjects::Folder::list(&config.settings.data.subjects)?.load(&crate::Quiet)?;
+    } else {
+        load_clips(config)?;
+    }
+    Ok(())
 }
 
 fn run_stages(

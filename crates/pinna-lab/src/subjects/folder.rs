@@ -26,16 +26,21 @@ const COVERAGE: (f64, f64) = (20.0, 0.85);
 /// Over all people: 256 MiB, and several times that while completing a set.
 const MAX_VALUES: usize = 1 << 26;
 
-pub(super) struct Folder {
+pub(crate) struct Folder {
     /// By name.
     pub sets: Vec<PathBuf>,
-    pub body: Option<BodyTable>,
+    pub(super) body: Option<BodyTable>,
     /// By their number, the indices of the given directions.
     sparse: BTreeMap<usize, Vec<usize>>,
     extras: Vec<PathBuf>,
 }
 
 impl Folder {
+    /// All that a run reads from it.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.sets.iter().chain(&self.extras)
+    }
+
     pub fn list(root: &Path) -> Result<Self, FileError> {
         let paths = std::fs::read_dir(root)
             .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());

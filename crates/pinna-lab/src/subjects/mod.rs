@@ -23,7 +23,8 @@ use crate::run::manifest::{DATA, EVALUATION, REPORTING};
 use crate::run::training::{self, Course};
 use crate::run::{Start, announce_resume};
 use crate::{Config, LabError, Metrics, Progress};
-use folder::{Folder, PeopleSplit};
+pub(crate) use folder::Folder;
+use folder::PeopleSplit;
 
 struct PeopleCourse<'a> {
     config: &'a Config,

@@ -9,10 +9,10 @@ use burn::tensor::{Device, Tensor};
 use pinna_hrtf::{Direction, Hrir, HrirSet, SphericalMesh};
 
 use crate::arrays::{self, Array};
-use crate::backend::burn_device;
+use crate::backend::{burn_device, burn_devices};
 use crate::dense::{Stack, initial_weights, posterior};
 use crate::loss::{kl_divergence, sample, summed_squared_error};
-use crate::trainer::{Draw, Objective};
+use crate::trainer::{Draw, Objective, Terms};
 use crate::{Checkpoint, DecodedFilter, DenseConfig, Stage, Trainer, TrainingConfig};
 use features::Features;
 
@@ -95,7 +95,7 @@ impl FilterModel {
             config.over(training),
             seed,
             checkpoint,
-            burn_device(device),
+            burn_devices(device, training.devices),
         )
     }
 
@@ -162,14 +162,15 @@ struct Responses {
 impl Objective for Responses {
     type Network = Network;
 
-    fn terms(&self, network: &Network, draw: Draw, device: &Device) -> [Tensor<1>; 2] {
+    fn terms(&self, draw: Draw, device: &Device) -> Terms<Network> {
         // Examples lie between the measurements too, as generated directions will.
         let stray = STRAY * (4.0 * std::f64::consts::PI / self.rows.len() as f64).sqrt();
-        let (width, nudges) =
-            (self.features.width(), draw.random("directions").normal(3 * draw.batch));
-        let mut values = vec![0.0; draw.batch * width];
-        for ((row, index), nudge) in
-            values.chunks_mut(width).zip(draw.examples(self.rows.len())).zip(nudges.chunks(3))
+        let (width, nudges) = (self.features.width(), draw.normal("directions", 3).values);
+        let mut values = vec![0.0; draw.size() * width];
+        for ((row, &index), nudge) in values
+            .chunks_mut(width)
+            .zip(&draw.examples(self.rows.len())[draw.own()])
+            .zip(nudges.chunks(3))
         {
             let from = self.directions[index];
             let at = Direction::from_vector(std::array::from_fn(|axis| {
@@ -180,11 +181,13 @@ impl Objective for Responses {
             }
         }
         let (target, linear) = (
-            Array { shape: vec![draw.batch, width], values }.into_tensor::<2>(device),
+            Array { shape: vec![draw.size(), width], values }.into_tensor::<2>(device),
             Linear(self.features.linear(device)),
         );
-        let (mean, log_variance) = network.encode(target.clone(), &linear);
-        let decoded = network.decode(sample(&mean, &log_variance, draw.random("noise")), &linear);
-        [summed_squared_error(decoded - target), kl_divergence(mean, log_variance)]
+        Box::new(move |network| {
+            let (mean, log_variance) = network.encode(target.clone(), &linear);
+            let decoded = network.decode(sample(&mean, &log_variance, draw), &linear);
+            [summed_squared_error(decoded - target), kl_divergence(mean, log_variance)]
+        })
     }
 }

@@ -73,7 +73,7 @@ impl SubjectModel {
             population,
             seed,
             checkpoint,
-            crate::backend::burn_device(device),
+            crate::backend::burn_devices(device, training.devices),
         )
     }
 

@@ -14,7 +14,7 @@ use super::{Layout, Population};
 use crate::arrays::{self, Array, Arrays};
 use crate::dense::{Stack, initial_weights, posterior};
 use crate::loss::{kl_divergence, sample};
-use crate::trainer::{Draw, Objective};
+use crate::trainer::{Draw, Objective, Terms};
 use crate::{Checkpoint, DenseConfig, Trainer, TrainingConfig};
 
 /// The most directions that the encoder is trained on, or given.
@@ -143,7 +143,7 @@ pub(super) fn trainer<'a>(
     population: &'a Population,
     seed: u64,
     checkpoint: Checkpoint,
-    device: Device,
+    devices: Vec<Device>,
 ) -> Option<Trainer<'a>> {
     let directions = &population.layout().directions;
     let mirrors = directions
@@ -158,7 +158,7 @@ pub(super) fn trainer<'a>(
         config.over(training),
         seed,
         checkpoint,
-        device,
+        devices,
     )
 }
 
@@ -214,19 +214,20 @@ impl Variation {
 impl Objective for People<'_> {
     type Network = Vae;
 
-    fn terms(&self, network: &Vae, draw: Draw, device: &Device) -> [Tensor<1>; 2] {
+    fn terms(&self, draw: Draw, device: &Device) -> Terms<Vae> {
         let (ears, mean, mut random) =
             (self.population.ears(), &self.population.mean().ears.left, draw.random("people"));
         let (count, (grid, width)) = (OBSERVED[draw.step % OBSERVED.len()], mean.dim());
         let (mut seen, mut asked, mut wanted) = (Vec::new(), Vec::new(), Vec::new());
         // An example that starts from a right ear is the person's mirror image.
-        for first in draw.examples(ears.len()) {
+        for (place, first) in draw.examples(ears.len()).into_iter().enumerate() {
             let variation = Variation::new(width - 1, &mut random);
             let picks = random
                 .uniform(count + TARGETS, 0.5)
                 .into_iter()
                 .map(|x| (((x + 0.5) * grid as f32) as usize).min(grid - 1));
-            for (number, at) in picks.enumerate() {
+            // Other devices' examples are drawn too, so that sharing a batch does not change it.
+            for (number, at) in picks.enumerate().filter(|_| draw.own().contains(&place)) {
                 if number < count {
                     for (ear, at) in [at, self.mirrors[at]].into_iter().enumerate() {
                         seen.extend(
@@ -242,11 +243,10 @@ impl Objective for People<'_> {
                 }
             }
         }
-        let (mean, log_variance) =
-            network.posterior(matrix(seen, width + CONDITIONS, device), draw.batch);
-        let decoded = network.remainders(
-            sample(&mean, &log_variance, draw.random("noise")),
+        let (seen, asked, wanted) = (
+            matrix(seen, width + CONDITIONS, device),
             matrix(asked, CONDITIONS, device),
+            matrix(wanted, width, device),
         );
         // The lag is one feature among a hundred gains, and would otherwise hardly be learnt.
         let emphasis = matrix(
@@ -254,7 +254,11 @@ impl Objective for People<'_> {
             width,
             device,
         );
-        let errors = (decoded - matrix(wanted, width, device)) * emphasis;
-        [(errors.square().mean_dim(1) + 1e-6).sqrt().mean(), kl_divergence(mean, log_variance)]
+        Box::new(move |network| {
+            let (mean, log_variance) = network.posterior(seen, draw.size());
+            let errors =
+                (network.remainders(sample(&mean, &log_variance, draw), asked) - wanted) * emphasis;
+            [(errors.square().mean_dim(1) + 1e-6).sqrt().mean(), kl_divergence(mean, log_variance)]
+        })
     }
 }

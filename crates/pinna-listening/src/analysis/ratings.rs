@@ -15,6 +15,8 @@ const UNRANKED: &str = "it needs two conditions, and ratings that differ";
 const UNBLOCKED: &str = "it needs listeners who rated every condition, and not all alike";
 /// Later items are in the JSON, and not in the page.
 const MAX_SHOWN_ITEMS: usize = 60;
+/// Items times attributes, each of which gets every test.
+const MAX_PARTS: usize = 10_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rating {
@@ -49,6 +51,10 @@ pub(super) fn analyse(
     report: &mut Report,
 ) -> Result<Value, FileError> {
     let attributes = sheet.factor_or(ATTRIBUTE, "rating")?;
+    let (items, kinds) = (sheet.items.names.len(), attributes.names.len());
+    if items * kinds > MAX_PARTS {
+        return Err(sheet.error(format!("it has {items} items with {kinds} attribute(s), and the limit is {MAX_PARTS} in all; check those columns, or split the table")));
+    }
     let (conditions, mut ratings) = read(sheet, &attributes, options.scale)?;
     let screened = screening::of_ratings(&ratings, sheet, &conditions, options)?;
     ratings.retain(|rating| screened.keeps(rating.listener));

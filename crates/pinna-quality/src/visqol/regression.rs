@@ -4,7 +4,6 @@ use std::sync::LazyLock;
 
 use super::spectrogram::{BANDS, Column};
 
-const MODEL: &str = include_str!("../../../../data/visqol/libsvm_nu_svr_model.txt");
 const GAMMA: f64 = 0.01;
 const BIAS: f64 = 3.681_620_712_358_350_6;
 
@@ -19,7 +18,12 @@ static SUPPORT: LazyLock<Vec<(f64, Column)>> = LazyLock::new(|| {
             .for_each(|(band, value)| values[number(band) as usize - 1] = number(value));
         Some((coefficient, values))
     };
-    MODEL.lines().skip_while(|line| line.trim() != "SV").skip(1).filter_map(vector).collect()
+    pinna_builtin::VISQOL_MODEL
+        .lines()
+        .skip_while(|line| line.trim() != "SV")
+        .skip(1)
+        .filter_map(vector)
+        .collect()
 });
 
 /// Not yet held to the scale from 1 to 5.

@@ -9,6 +9,7 @@ use super::{ChannelSet, Equaliser, InvalidFilter, Stage};
 
 pub(super) const CHANNEL_NAMES: [&str; 8] = ["L", "R", "C", "LFE", "RL", "RR", "SL", "SR"];
 const MAX_STAGES: usize = 1024;
+const MAX_SKIPPED: usize = 1024;
 /// They would change the sound, so leaving them out would give a wrong result.
 const UNSUPPORTED: [&str; 13] = [
     "include",
@@ -88,6 +89,9 @@ impl Equaliser {
                             excerpt(content)
                         )
                     }));
+                    if skipped.len() > MAX_SKIPPED {
+                        return Err(at_line(format!("over {MAX_SKIPPED} lines are no Filter, Preamp or Channel; check that this is the filter file")));
+                    }
                     continue;
                 }
             };

@@ -37,7 +37,7 @@ impl Processor {
     }
 
     /// This one, and a gain after it.
-    pub fn with_gain_db(mut self, gain_db: f64) -> Self {
+    fn with_gain_db(mut self, gain_db: f64) -> Self {
         self.kernels.push(Kernel::Gain(10f64.powf(gain_db / 20.0)));
         self
     }

@@ -28,7 +28,6 @@ pub(super) enum Task {
     Dataset {
         audio: String,
         hrtf: String,
-        method: String,
         directions: String,
     },
     Run {
@@ -167,14 +166,11 @@ impl Task {
                 .flag("method", Some(method))
                 .flag("window", window)
                 .writing("output", OUTPUTS, "rendered.wav"),
-            Self::Dataset { audio, hrtf, method, directions } => {
+            Self::Dataset { audio, hrtf, directions } => {
                 let words = command("dataset")
                     .path(&folder.input(audio)?)
                     .path_flag("hrtf", folder.set(&hrtf)?);
-                words
-                    .flag("method", Some(method))
-                    .flag("directions", Some(directions))
-                    .writing("out", OUTPUTS, "dataset")
+                words.flag("directions", Some(directions)).writing("out", OUTPUTS, "dataset")
             }
             Self::Run { config, name, seed, hrtf, source, people } => {
                 let set = hrtf.map(|hrtf| folder.set(&hrtf)).transpose()?.flatten();

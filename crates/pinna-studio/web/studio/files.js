@@ -15,6 +15,9 @@ const refills = [];
 /** @type {Partial<Record<Kind, string>>} */
 const DROPPABLE = { sofa: ".sofa", audio: ".wav,.flac,.mp3,.ogg" };
 
+/** A narrow list cuts its text off, so the folder comes last. @type {(path: string) => [string, string]} */
+const nameFirst = (path) => [path, path.replace(/^(.*)\/([^/]*)$/s, "$2 (in $1)")];
+
 /** @returns {Promise<Files>} */
 export async function refreshFiles() {
   files = await ask("files");
@@ -45,7 +48,7 @@ export function picker(kind, label, { onchange = () => {}, attempt, first, none 
   const list = html("select", { onchange });
   /** @type {[string, string][]} */
   const lead = none ? [["", none]] : [];
-  const refill = () => fillList(list, [...lead, ...new Set([...files[kind], ...(list.value ? [list.value] : [])])]);
+  const refill = () => fillList(list, [...lead, ...[...new Set([...files[kind], ...(list.value ? [list.value] : [])])].map(nameFirst)]);
   refills.push(refill);
   refill();
   if (first) list.value = files[kind].find((name) => name.endsWith(first)) ?? list.value;

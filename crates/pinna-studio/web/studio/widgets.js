@@ -38,7 +38,7 @@ class Card {
    * @returns {Promise<T | undefined>} Undefined if it failed.
    */
   async attempt(work) {
-    const bar = html("div", { class: "busy" }, html("progress", { "aria-label": "Working" }));
+    const bar = html("div", { class: "busy waiting" }, html("progress", { "aria-label": "Working" }));
     const timer = setTimeout(() => this.#status.childElementCount || this.#status.append(bar), BUSY_AFTER_MS);
     try {
       const result = await work();
@@ -64,9 +64,10 @@ class Card {
       this.#error.textContent = "";
       /** @type {Job} */
       let job = await (typeof task === "number" ? ask("jobs/state", { id: task }) : ask("jobs/start", task));
-      const [label, bar] = [html("span", {}, "Starting"), html("progress", { "aria-label": "Progress" })];
+      const [label, bar] = [html("span", {}, "Working"), html("progress", { "aria-label": "Progress" })];
       const line = html("div", { class: "busy" }, label, bar, html("button", { onclick: () => this.attempt(() => ask("jobs/stop", { id: job.id })) }, "Stop"));
       this.showCommands(job.command);
+      this.#status.querySelector(".waiting")?.remove();
       this.#status.append(line);
       try {
         for (watch?.(job); job.is_running; watch?.(job)) {

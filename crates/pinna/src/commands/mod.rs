@@ -1,5 +1,6 @@
 //! One module for each command.
 
+pub mod compare;
 pub mod crossfeed;
 pub mod dataset;
 pub mod devices;
@@ -12,7 +13,9 @@ pub mod measure;
 pub mod psycho;
 pub mod quality;
 pub mod render;
+pub mod reproduce;
 pub mod room;
 pub mod run;
 pub mod studio;
+pub mod sweep;
 pub mod validate;

@@ -67,16 +67,14 @@ export function renderView() {
   const along = () => ({ from: ends.slice(0, 2).map((end) => Number(end.value)), to: ends.slice(2).map((end) => Number(end.value)), way: way.value });
   const saving = card(
     "Save the audio",
-    fields(field("From azimuth (°)", ends[0]), field("From elevation (°)", ends[1])),
-    fields(field("To azimuth (°)", ends[2]), field("To elevation (°)", ends[3])),
-    fields(field("Way round", way), field("Window", window)),
-    fields(button("Render the path", () => render(along())), button("Render this place", () => render({ from: at() }))),
+    fields(field("From azimuth (°)", ends[0]), field("From elevation (°)", ends[1]), field("To azimuth (°)", ends[2]), field("To elevation (°)", ends[3])),
+    fields(field("Way round", way), field("Window", window), button("Render the path", () => render(along())), button("Render this place", () => render({ from: at() }))),
     rendered,
   );
-  const saveDataset = async () => (made.textContent = (await dataset.job({ task: "dataset", ...source(), directions: directions.value }))?.result ?? "");
+  const saveDataset = async () => (made.textContent = (await dataset.job({ task: "dataset", audio: sound.value, hrtf: set.value, directions: directions.value }))?.result ?? "");
   const dataset = card("Save a data set", fields(field("Directions", directions), button("Save the clips", saveDataset)), made);
 
   move();
   const inputs = card("Source", sound.element, set.element, field("Interpolation", method));
-  return { element: html("div", { class: "view" }, html("div", { class: "stack" }, inputs.element, saving.element), html("div", { class: "stack" }, moving.element, dataset.element)) };
+  return { element: html("div", { class: "view" }, html("div", { class: "stack" }, inputs.element, dataset.element), html("div", { class: "stack" }, moving.element, saving.element)) };
 }
