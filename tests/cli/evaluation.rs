@@ -102,27 +102,3 @@ fn a_polar_run_labels_borrowed_phase_and_generates_only_its_own_sound() {
         &["polar", "leave out --input"],
     );
 }
-
-#[test]
-fn a_run_stored_in_format_1_still_opens_and_scores_the_same() {
-    let stored =
-        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/stored-runs/format-1");
-    let (then, now) = (json(&stored.join("metrics.json")), printed_json(&stored, "eval ."));
-    for model in ["mono", "parallel", "stereo", "filter"] {
-        for (split, metric) in [("test", "ild_error_db"), ("generated", "lsd_db")] {
-            let [then, now] =
-                [&then, &now].map(|all| all["models"][model][split][metric].as_f64().unwrap());
-            // Other processors round matrix products differently.
-            assert!((then - now).abs() < 0.01, "{model} {split} {metric}");
-        }
-    }
-    let output = scratch("stored run").join("out.wav");
-    assert!(
-        pinna(&stored, "generate . --model stereo --at 30,0 -o")
-            .arg(output)
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
-}

@@ -13,6 +13,7 @@ mod reproducing;
 mod resuming;
 mod scenes;
 mod sets;
+mod stored;
 mod subjects;
 mod support;
 mod sweeping;

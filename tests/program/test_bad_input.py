@@ -257,7 +257,9 @@ def test_a_bad_set_among_people(folder):
 def test_bad_text(folder, template):
     faults = [*ANY, empty, endless_rows, nested, *map(with_last_number, (b"inf", b"1e999"))]
     # A filter file may hold other text, and a row of scores may hold only a name.
-    faults += [endless_line, endless_word] * ("filters" not in template and "scores" not in template)
+    faults += [endless_line, endless_word] * (
+        "filters" not in template and "scores" not in template
+    )
     refusals(folder, template, faults)
 
 

@@ -113,10 +113,13 @@ fn stated_bytes(path: &Path) -> Result<u64, FileError> {
     let found = file.metadata().map_err(refused)?.len();
     file.read_exact(&mut length).map_err(|error| damaged(path, error))?;
     let header_bytes = u64::from_le_bytes(length).min(MAX_HEADER_BYTES);
-    let header: Metadata = serde_json::from_reader(BufReader::new(file.take(header_bytes))).map_err(|error| damaged(path, error))?;
+    let header: Metadata = serde_json::from_reader(BufReader::new(file.take(header_bytes)))
+        .map_err(|error| damaged(path, error))?;
     match (header.data_len() as u64).saturating_add(8 + header_bytes) {
         stated if stated == found => Ok(found),
-        stated => Err(damaged(path, format!("it has {found} bytes, and its header states {stated}"))),
+        stated => {
+            Err(damaged(path, format!("it has {found} bytes, and its header states {stated}")))
+        }
     }
 }
 

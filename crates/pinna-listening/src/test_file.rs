@@ -82,8 +82,9 @@ impl Test {
     pub fn read(path: &Path) -> Result<Self, FileError> {
         let malformed = |problem: String| FileError::malformed(path, problem);
         let text = pinna_files::read_text(path)?;
-        let stated =
-            pinna_files::parse_any_toml(&text).ok().and_then(|table| table.get("format")?.as_integer());
+        let stated = pinna_files::parse_any_toml(&text)
+            .ok()
+            .and_then(|table| table.get("format")?.as_integer());
         if let Some(found) = stated.filter(|&found| found != i64::from(FORMAT)) {
             return Err(FileError::unsupported(
                 path,

@@ -124,7 +124,11 @@ fn shortened(line: &str) -> String {
     if line.len() <= 2 * KEPT_BYTES {
         return line.into();
     }
-    format!("{} … {}", &line[..line.floor_char_boundary(KEPT_BYTES)], &line[line.ceil_char_boundary(line.len() - KEPT_BYTES)..])
+    format!(
+        "{} … {}",
+        &line[..line.floor_char_boundary(KEPT_BYTES)],
+        &line[line.ceil_char_boundary(line.len() - KEPT_BYTES)..]
+    )
 }
 
 /// A closed standard error must not stop the work, as `eprintln!` would.

@@ -206,11 +206,16 @@ fn queue(directory: &RunDirectory) -> Result<BTreeMap<String, String>, LabError>
 }
 
 fn location(RunDirectory { root }: &RunDirectory) -> Result<PathBuf, FileError> {
-    root.canonicalize().or_else(|_| std::path::absolute(root)).map_err(|source| FileError::read(root, source))
+    root.canonicalize()
+        .or_else(|_| std::path::absolute(root))
+        .map_err(|source| FileError::read(root, source))
 }
 
 fn job_name(directory: &RunDirectory) -> Result<String, FileError> {
-    Ok(format!("pinna-{:.12x}", Sha256::digest(location(directory)?.as_os_str().as_encoded_bytes())))
+    Ok(format!(
+        "pinna-{:.12x}",
+        Sha256::digest(location(directory)?.as_os_str().as_encoded_bytes())
+    ))
 }
 
 fn ask(mut command: Command, directory: &RunDirectory) -> Result<String, LabError> {

@@ -7,10 +7,11 @@ use pinna_files::{Column, FileError, Table, parse_number};
 use super::LevelCurve;
 
 const MAX_LEVEL_DB: f64 = 400.0;
+const LEVEL_WORDS: [&str; 5] = ["level", "spl", "db", "raw", "magnitude"];
 
 impl LevelCurve {
     /// Reads a table whose first column is the frequency and whose second is the level in dB. It
-    /// may have a header, and comments before it. Further columns, such as a phase, are ignored.
+    /// may have comments, and a header that places them otherwise. Further columns are ignored.
     pub fn read(path: &Path) -> Result<Self, FileError> {
         let text = pinna_files::read_text(path)?;
         let is_data = |line: &str| {
@@ -31,16 +32,6 @@ impl LevelCurve {
             .rev()
             .find(|line| line.chars().any(char::is_alphabetic))
             .map_or(String::new(), |line| line.to_lowercase());
-        let (frequency, level) = (
-            heading.find("freq"),
-            ["level", "spl", "db", "raw", "magnitude"]
-                .iter()
-                .filter_map(|word| heading.find(word))
-                .min(),
-        );
-        let is_swapped = frequency.zip(level).is_some_and(|(frequency, level)| {
-            level < frequency && !heading.starts_with(['*', '#'])
-        });
         let hz_per_unit =
             if heading.contains("(khz)") || heading.contains("[khz]") || heading.contains("_khz") {
                 1000.0
@@ -53,13 +44,10 @@ impl LevelCurve {
             .into_iter()
             .find(|separator| lines[first].trim().contains(separator))
             .unwrap_or(",");
-        let names = if is_swapped { ["level", "frequency"] } else { ["frequency", "level"] };
-        let width = lines[first].split(separator).count();
-        let header = names
-            .into_iter()
-            .chain(std::iter::repeat_n("other", width.saturating_sub(2)))
-            .collect::<Vec<_>>()
-            .join(separator);
+        let mut names = vec!["other"; lines[first].split(separator).count().max(2)];
+        let [frequency, level] = places(&heading, separator, names.len());
+        (names[frequency], names[level]) = ("frequency", "level");
+        let header = names.join(separator);
         lines[..first].fill("");
         lines
             .iter_mut()
@@ -95,5 +83,21 @@ impl LevelCurve {
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let curve = Self::through(&points);
         curve.mid_level_db().map(|_| curve).ok_or_else(|| FileError::malformed(path, "it covers nothing between 200 Hz and 4 kHz; give frequencies in Hz, in the first column"))
+    }
+}
+
+/// Which of `width` columns hold the frequency and the level: the first two, unless the heading says otherwise.
+fn places(heading: &str, separator: &str, width: usize) -> [usize; 2] {
+    if heading.starts_with(['*', '#']) {
+        return [0, 1];
+    }
+    let level_in = |text: &str| LEVEL_WORDS.iter().filter_map(|word| text.find(word)).min();
+    let cells: Vec<_> = heading.split(separator).collect();
+    let frequency = cells.iter().position(|cell| cell.contains("freq"));
+    let level = cells.iter().position(|cell| level_in(cell).is_some() && !cell.contains("freq"));
+    match (frequency, level) {
+        (Some(frequency @ 1..), Some(level)) if cells.len() == width => [frequency, level],
+        _ if level_in(heading).zip(heading.find("freq")).is_some_and(|(a, b)| a < b) => [1, 0],
+        _ => [0, 1],
     }
 }

@@ -60,6 +60,7 @@ fn text_curves_are_read_however_they_were_saved() {
         "* Freq(Hz), SPL(dB), Phase(degrees)\r\n100, 70.5, 0\r\n2500, 80, 0\r\n",
         "Seat 1\n\nLevel (dB);Frequency (kHz)\n80;2,5\n;\n70,5;0,1\n",
         "100,0 70,5\n2500,0 80,0",
+        "Row,Frequency,Phase,Level\n1,100,0,70.5\n2,2500,0,80",
     ] {
         assert_eq!(format!("{:?}", read(text).unwrap()), format!("{ideal:?}"), "{text}");
     }

@@ -90,7 +90,9 @@ impl Equaliser {
                         )
                     }));
                     if skipped.len() > MAX_SKIPPED {
-                        return Err(at_line(format!("over {MAX_SKIPPED} lines are no Filter, Preamp or Channel; check that this is the filter file")));
+                        return Err(at_line(format!(
+                            "over {MAX_SKIPPED} lines are no Filter, Preamp or Channel; check that this is the filter file"
+                        )));
                     }
                     continue;
                 }
