@@ -11,14 +11,19 @@ use pinna_listening::{Analysis, Test};
 use pinna_measure::LevelCurve;
 use pinna_render::{Equaliser, HeadMotion, Scene, Trajectory};
 
-static READER: LazyLock<String> = LazyLock::new(|| std::env::var("PINNA_READER").expect("set PINNA_READER"));
-static FILE: LazyLock<PathBuf> = LazyLock::new(|| std::env::temp_dir().join(format!("pinna-fuzz-{}", std::process::id())));
+static READER: LazyLock<String> =
+    LazyLock::new(|| std::env::var("PINNA_READER").expect("set PINNA_READER"));
+static FILE: LazyLock<PathBuf> =
+    LazyLock::new(|| std::env::temp_dir().join(format!("pinna-fuzz-{}", std::process::id())));
 
 fn read(path: &Path) {
     match READER.as_str() {
         "trajectory" => _ = (Trajectory::read(path), HeadMotion::read(path)),
         "curve" => _ = LevelCurve::read(path).map(|curve| curve.smoothed(6.0)),
-        "filters" => _ = Equaliser::read(path).map(|(equaliser, _)| equaliser.processor(SampleRate::HZ_48000)),
+        "filters" => {
+            _ = Equaliser::read(path)
+                .map(|(equaliser, _)| equaliser.processor(SampleRate::HZ_48000))
+        }
         "ratings" => _ = Analysis::of(path, &Default::default()).map(|analysis| analysis.html()),
         "scene" => _ = Scene::read(path),
         "test" => _ = Test::read(path),
