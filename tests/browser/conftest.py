@@ -7,22 +7,25 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 # Records all that a page sends to the loudspeakers, as `heard`: blocks of [time, left, right].
+# A track's queue loses nothing while the page is busy; a ScriptProcessorNode drops blocks.
 TAP = """
 const connect = AudioNode.prototype.connect;
 window.heard = [];
+async function record(tap) {
+  const track = tap.stream.getAudioTracks()[0];
+  const blocks = new MediaStreamTrackProcessor({ track, maxBufferSize: 5000 }).readable;
+  for await (const block of blocks) {
+    const ears = [0, 1].map(() => new Float32Array(block.numberOfFrames));
+    ears.forEach((ear, planeIndex) => block.copyTo(ear, { planeIndex, format: "f32-planar" }));
+    heard.push([performance.now(), ...ears]);
+    window.heardRate = block.sampleRate;
+    block.close();
+  }
+}
 AudioNode.prototype.connect = function (target, ...rest) {
   if (target instanceof AudioDestinationNode) {
-    const context = this.context;
-    if (!context.tap) {
-      context.tap = context.createScriptProcessor(2048, 2, 2);
-      context.tap.onaudioprocess = ({ inputBuffer }) => {
-        const ears = [0, 1].map((ear) => inputBuffer.getChannelData(ear).slice());
-        heard.push([performance.now(), ...ears]);
-        window.heardRate = context.sampleRate;
-      };
-      connect.call(context.tap, target);
-    }
-    connect.call(this, context.tap);
+    if (!this.context.tap) record((this.context.tap = this.context.createMediaStreamDestination()));
+    connect.call(this, this.context.tap);
   }
   return connect.call(this, target, ...rest);
 };

@@ -6,24 +6,23 @@ import numpy as np
 
 from common import write_wav
 
-ENCODE = """(blocks) => new Promise((resolve) => {
+ENCODE = """() => new Promise((resolve) => {
   const reader = new FileReader();
   reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
-  reader.readAsDataURL(new Blob(heard.slice(-blocks).flatMap((block) => block.slice(1))));
+  reader.readAsDataURL(new Blob([1, 2].flatMap((ear) => heard.map((block) => block[ear]))));
 })"""
 
 
 def heard(page, seconds):
     """The next `seconds` as [frame, ear], and their rate."""
     page.evaluate("heard.length = 0")
-    wait_until(page, f"heard.length * 2048 >= {seconds} * window.heardRate")
+    wait_until(page, f"heard.length * heard[0]?.[1].length >= {seconds} * window.heardRate")
     return so_far(page)
 
 
 def so_far(page):
-    samples = np.frombuffer(base64.b64decode(page.evaluate(ENCODE, 10_000)), np.float32)
-    frames = samples.reshape(-1, 2, 2048).transpose(0, 2, 1).reshape(-1, 2)
-    return frames.astype(np.float64), page.evaluate("heardRate")
+    samples = np.frombuffer(base64.b64decode(page.evaluate(ENCODE)), np.float32)
+    return samples.reshape(2, -1).T.astype(np.float64), page.evaluate("heardRate")
 
 
 def wait_until(page, condition, seconds=30):

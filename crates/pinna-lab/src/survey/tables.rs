@@ -140,15 +140,13 @@ impl RoomSurvey {
             let notes = vec![
                 "Means and sample deviations, each over the positions at which it is valid.".into(),
             ];
-            SurveyTable {
-                title: format!(
-                    "All {} positions, channel {}",
-                    self.positions.len(),
-                    spreads[0].channel
-                ),
-                rows,
-                notes,
-            }
+            let name = &spreads[0].channel;
+            let count = self.channels().filter(|(_, channel)| channel.channel == *name).count();
+            let title = match self.positions.len() {
+                all if count == all => format!("All {all} positions, channel {name}"),
+                all => format!("{count} of {all} positions, channel {name}"),
+            };
+            SurveyTable { title, rows, notes }
         })
     }
 }
