@@ -26,7 +26,11 @@ fn of_adapter(adapter: Option<&Adapter>) -> Device {
         #[cfg(feature = "gpu")]
         Some(adapter) => {
             use burn::tensor::DeviceKind;
+            use burn_std::stream::{StreamPolicy, set_policy};
             use pinna_compute::AdapterKind;
+            // One queue for each GPU, not for each thread. burn waits only for the queue that
+            // allocated a tensor, and so misses what another thread then wrote to it in place.
+            set_policy(StreamPolicy::Single);
             Device::wgpu(match adapter.kind {
                 AdapterKind::Discrete => DeviceKind::DiscreteGpu(adapter.index_in_kind),
                 AdapterKind::Integrated => DeviceKind::IntegratedGpu(adapter.index_in_kind),
