@@ -68,13 +68,27 @@ fn a_run_from_another_machine_is_held_to_tolerances() {
         "{said}"
     );
     add_to_lsd(&folder, 10.0);
-    assert_eq!(differences(&folder), ["stereo.test.lsd_db"]);
+    edit_json(&folder.join("run/metrics.json"), |metrics| {
+        for (name, metric, more) in [
+            ("mean", "direction_error_deg", 60.0),
+            ("nearest", "direction_error_deg", 2.9),
+            ("nearest", "lateral_error_deg", 60.0),
+            ("nearest", "ild_error_db", 0.09),
+        ] {
+            let figure = &mut metrics["baselines"][name]["train"][metric];
+            *figure = (figure.as_f64().unwrap() + more).into();
+        }
+    });
+    assert_eq!(
+        differences(&folder),
+        ["nearest.train.ild_error_db", "nearest.train.lateral_error_deg", "stereo.test.lsd_db"]
+    );
 }
 
 #[test]
 fn the_committed_experiment_repeats() {
     let experiments = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../experiments");
-    println!("{}", succeed(&experiments, "reproduce reproduction/run --tolerant").0);
+    println!("{}", succeed(&experiments, "reproduce reproduction/stored --tolerant").0);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use pinna_compute::Device;
 use pinna_files::FileError;
 use serde::Serialize;
 
-use crate::evaluation::Figure;
+use crate::evaluation::{Baseline, Figure};
 use crate::run::directory::{CHECKPOINTS, CLIPS, LATENTS, METRICS, RunDirectory, SPLIT};
 use crate::run::manifest::{Manifest, VERSION};
 use crate::run::{machine, open_finished};
@@ -25,7 +25,8 @@ const TOLERANCES: [(&str, f64, f64); 7] = [
     ("_sone", 0.2, 0.2),
     ("_acum", 0.2, 0.02),
 ];
-/// Baselines are not trained, and get this share of a model's tolerance.
+/// Baselines are not trained, and get this share of a model's tolerance, but for their direction
+/// errors, which are found with a model's encoder.
 const BASELINE_SHARE: f64 = 0.1;
 
 /// How to repeat a run.
@@ -140,8 +141,13 @@ fn departures(manifest: &Manifest, device: &Device) -> Vec<String> {
 
 fn tolerance(figure: &Figure, stored: f64) -> f64 {
     let found = TOLERANCES.iter().find(|(unit, ..)| figure.metric.contains(unit));
-    found.map_or(0.0, |(_, share, amount)| share * stored.abs() + amount)
-        * if figure.is_baseline { BASELINE_SHARE } else { 1.0 }
+    let trained = found.map_or(0.0, |(_, share, amount)| share * stored.abs() + amount);
+    match (figure.is_baseline, figure.metric.ends_with("_deg")) {
+        (true, false) => trained * BASELINE_SHARE,
+        // It has no direction, so rounding may put it nearest to any.
+        (true, true) if figure.name == Baseline::Mean.name() => 180.0,
+        _ => trained,
+    }
 }
 
 impl Reproduction {
