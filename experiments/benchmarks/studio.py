@@ -76,7 +76,7 @@ def drag(page: Page, area: Locator) -> dict[str, float]:
     is_left = np.convolve(sound[:, 0] ** 2 - sound[:, 1] ** 2, np.ones(RATE // 500)) > 0
     changes = start + np.flatnonzero(np.diff(is_left)) / RATE
     delays_ms = [1000 * (changes[changes > at][0] - at + output_s) for at in gestures]
-    assert len(delays_ms) == JUMPS
+    assert len(delays_ms) == JUMPS <= len(changes), "not every jump changed the louder ear"
     return {
         "median_ms": round(float(np.median(delays_ms))),
         "worst_ms": round(max(delays_ms)),
@@ -91,7 +91,8 @@ def measure(page: Page, address: str) -> dict[str, object]:
         page.goto("about:blank")
         page.goto(f"{address}#{view}")
         if view == "latent":
-            page.locator(area).nth(1).wait_for(timeout=120_000)
+            # The third plot is t-SNE, whose arrival narrows the first.
+            page.locator(area).nth(2).wait_for(timeout=120_000)
         page.get_by_label("Sound", exact=True).select_option("tone.wav")
         page.get_by_role("button", name="Play", exact=True).click()
         page.wait_for_timeout(1000)
@@ -118,13 +119,7 @@ def main() -> None:
             subprocess.run(
                 ["ffmpeg", "-v", "error", "-i", "song.wav", coded], cwd=folder, check=True
             )
-        # Its training is cut short, which does not change what decoding costs.
-        quick = [
-            "training.filter_steps=200",
-            "evaluation.perceptual_directions=1",
-            "data.test_fraction=0.02",
-        ]
-        pinna("run", "filter", "--out", folder / "run", *(f"--set={each}" for each in quick))
+        pinna("run", "filter", "--out", folder / "run")
         command = [program(), "studio", "--port", "0"]
         with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
             try:
