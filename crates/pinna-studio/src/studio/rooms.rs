@@ -1,8 +1,9 @@
 //! A room response's tables and decay curves.
 
 use axum::Json;
-use pinna_lab::{Quiet, RoomSurvey, SurveyRequest};
+use pinna_progress::Quiet;
 use pinna_room::Layout;
+use pinna_survey::{RoomSurvey, SurveyRequest};
 use serde::Deserialize;
 use serde_json::json;
 

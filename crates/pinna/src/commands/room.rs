@@ -2,8 +2,9 @@ use std::path::PathBuf;
 
 use clap::{ValueEnum, value_parser};
 use pinna_dsp::Band;
-use pinna_lab::{Progress, RoomSurvey, SurveyRequest};
+use pinna_progress::Progress;
 use pinna_room::{BandFilter, Layout, NoiseHandling, Windowing};
+use pinna_survey::{RoomSurvey, SurveyRequest};
 
 use crate::flags::{DeviceFlag, WrongCall, band_hz, named, within};
 use crate::output::{Format, Outcome, columns, has_extension, write_together};

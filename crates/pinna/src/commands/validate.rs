@@ -7,8 +7,9 @@ use pinna_compute::Device;
 use pinna_dsp::{Binaural, Ears, Sound, read_audio};
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, HrirSet, Interpolator};
-use pinna_lab::{Difference, Progress, Validation, Validator};
+use pinna_progress::Progress;
 use pinna_render::{OverlapAdd, Position, StreamingRenderer, Window};
+use pinna_validate::{Difference, Validation, Validator};
 use serde_json::{Value, json};
 
 use crate::flags::{DeviceFlag, Interpolation, WrongCall, named, open_sofa, within};
@@ -64,7 +65,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     let (device, count, limit) =
         (arguments.device.open(progress)?, arguments.directions.into(), arguments.limit);
     let validation = match &arguments.run {
-        Some(run) => Validator::validate_model(
+        Some(run) => pinna_lab::Validator::validate_model(
             run,
             arguments.model.as_deref(),
             &arguments.at,

@@ -5,7 +5,7 @@ use pinna_room::{BandResult, ChannelResult, Parameter};
 
 use super::tables::{band_name, of_channel};
 use super::{RoomSurvey, SurveyTable};
-use crate::LabError;
+use crate::SurveyError;
 
 /// Later channels get their tables alone, which keeps the page of a SOFA file to a few megabytes.
 const MAX_PLOTTED_CHANNELS: usize = 12;
@@ -13,7 +13,7 @@ const FLOOR_DB: f64 = -100.0;
 
 impl RoomSurvey {
     /// A page that works offline, with tables and decay curves.
-    pub fn html(&self) -> Result<String, LabError> {
+    pub fn html(&self) -> Result<String, SurveyError> {
         let mut page = Page::new("Room acoustics", &self.method);
         if !self.warnings.is_empty() {
             page.section("Warnings", self.warnings.iter().cloned().map(Block::Warning).collect());
@@ -65,7 +65,7 @@ fn blocks(SurveyTable { mut rows, notes, .. }: SurveyTable) -> Vec<Block> {
     vec![Block::Table(headings, rows.collect()), Block::Paragraph(notes.join(" · "))]
 }
 
-fn decay_plot(BandResult { band, curve, .. }: &BandResult) -> Result<Figure, LabError> {
+fn decay_plot(BandResult { band, curve, .. }: &BandResult) -> Result<Figure, SurveyError> {
     let title = if band.is_some() {
         format!("Decay at {} Hz", band_name(*band))
     } else {
@@ -89,7 +89,7 @@ fn decay_plot(BandResult { band, curve, .. }: &BandResult) -> Result<Figure, Lab
     Ok(Figure::new(&title, plot.svg()?))
 }
 
-fn times_plot(channel: &ChannelResult) -> Result<Figure, LabError> {
+fn times_plot(channel: &ChannelResult) -> Result<Figure, SurveyError> {
     let mut plot = LinePlot::new(
         "Valid decay times",
         Axis::logarithmic("Band (Hz)"),

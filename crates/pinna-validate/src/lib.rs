@@ -1,21 +1,16 @@
 //! Measuring a renderer or a model with a sweep, as a room is measured.
 
 mod compare;
-
-use std::path::Path;
+mod error;
 
 use pinna_compute::Device;
 use pinna_dsp::{Binaural, Ears, SampleRate, Sound, precise};
 use pinna_hrtf::{Direction, Hrir, HrirSet};
-use pinna_learn::LatentMap;
 use pinna_measure::{Deconvolver, Sweep};
 use rayon::prelude::*;
 
 pub use compare::Difference;
-
-use crate::generate::{LatentPath, Synthesiser};
-use crate::run::{StoredRun, Trained};
-use crate::{LabError, Place};
+pub use error::ValidationError;
 
 const SWEEP_S: f64 = 1.0;
 /// Kept before time zero, for the ringing of the sweep's band limit.
@@ -65,14 +60,14 @@ impl Validation {
 
 impl Validator {
     /// With an exponential sweep of one second.
-    pub fn new(rate: SampleRate, device: &Device) -> Result<Self, LabError> {
+    pub fn new(rate: SampleRate, device: &Device) -> Result<Self, ValidationError> {
         let mut sweep = Sweep::exponential(rate);
         sweep.duration_s = SWEEP_S;
         Self::with_excitation(Sound { samples: precise::narrowed(&sweep.samples()?), rate }, device)
     }
 
     /// With any excitation, such as one that another program has rendered.
-    pub fn with_excitation(sweep: Sound, device: &Device) -> Result<Self, LabError> {
+    pub fn with_excitation(sweep: Sound, device: &Device) -> Result<Self, ValidationError> {
         let mut deconvolver = Deconvolver::new(&precise::widened(&sweep.samples), sweep.rate)?;
         (deconvolver.lead, deconvolver.highest_harmonic) = (sweep.rate.samples(LEAD_S), 1);
         Ok(Self { sweep, deconvolver, device: device.clone() })
@@ -84,7 +79,7 @@ impl Validator {
         &self,
         source: &HrirSet,
         render: impl Fn(&Sound, Direction, f64) -> Binaural + Sync,
-    ) -> Result<Validation, LabError> {
+    ) -> Result<Validation, ValidationError> {
         let source = source.resampled(self.sweep.rate);
         let at = |measurement: &pinna_hrtf::Measurement| {
             let rendered = render(&self.sweep, measurement.direction, measurement.distance_m);
@@ -98,35 +93,8 @@ impl Validator {
             compare::differences(measurement.direction, [&ideal?, &found?], response, &self.device)
         };
         let found: Vec<_> =
-            source.measurements().par_iter().map(at).collect::<Result<_, LabError>>()?;
+            source.measurements().par_iter().map(at).collect::<Result<_, ValidationError>>()?;
         Ok(Validation { directions: found.len(), differences: found.concat() })
-    }
-
-    /// Validates a model of the finished run in `run`, by default its featured one, at up to
-    /// `count` held-out directions, or else at the run's directions that are nearest to `wanted`.
-    pub fn validate_model(
-        run: &Path,
-        model: Option<&str>,
-        wanted: &[Direction],
-        count: usize,
-        device: &Device,
-    ) -> Result<Validation, LabError> {
-        let run = StoredRun::open(run, device)?;
-        let kind = model
-            .map_or(Ok(run.config.settings.models[run.config.featured_model()]), |name| {
-                run.kind_named(name)
-            })?;
-        crate::device::guarded(device, || {
-            let ((model, map), dataset) = (run.model_for_use(kind)?, run.dataset()?);
-            let source = if wanted.is_empty() {
-                Self::choose(&dataset.held_out_part(), &[], count)
-            } else {
-                Self::choose(&dataset.measured, wanted, count)
-            };
-            Self::new(run.config.rate, device)?.of_model(&model, &map, &source)?.ok_or_else(|| {
-                run.directory.error("a model of `polar` planes decodes its own sound alone, so no sweep can pass through it; validate a `relative` or `filter` model")
-            })
-        })
     }
 
     /// The measurements of `set` that are nearest to `wanted`, or else up to `count` spread evenly.
@@ -138,32 +106,7 @@ impl Validator {
         sphere.subset(&indices).unwrap_or(sphere)
     }
 
-    /// `None` for a model that decodes no filter.
-    pub(crate) fn of_model(
-        &self,
-        model: &Trained,
-        map: &LatentMap,
-        source: &HrirSet,
-    ) -> Result<Option<Validation>, LabError> {
-        let synthesiser = Synthesiser { model, radius: map.radius() };
-        let render = |sweep: &Sound, direction, distance_m| {
-            let path = LatentPath::new(
-                &Place::Trajectory(pinna_render::Trajectory::still(direction)),
-                map,
-                model.dimensions(),
-                distance_m,
-            );
-            synthesiser.place(
-                sweep.clone(),
-                &path.expect("a still place reads no file"),
-                SWEEP_S,
-                &crate::Quiet,
-            )
-        };
-        model.decodes_filters().then(|| self.validate(source, render)).transpose()
-    }
-
-    fn recording_of(&self, response: &Hrir) -> Result<Ears<Vec<f64>>, LabError> {
+    fn recording_of(&self, response: &Hrir) -> Result<Ears<Vec<f64>>, ValidationError> {
         let sweep = precise::widened(&self.sweep.samples);
         let ear = |taps: &[f32]| {
             self.device
@@ -177,7 +120,7 @@ impl Validator {
         &self,
         recording: Ears<Vec<f64>>,
         length: usize,
-    ) -> Result<Ears<Vec<f64>>, LabError> {
+    ) -> Result<Ears<Vec<f64>>, ValidationError> {
         let mut deconvolver = self.deconvolver.clone();
         deconvolver.length = Some(length);
         let ear = |mut ear: Vec<f64>| {

@@ -1,5 +1,6 @@
 //! A room's parameters from its files, as tables and as a page.
 
+mod error;
 mod page;
 mod records;
 mod tables;
@@ -9,12 +10,12 @@ use std::path::{Path, PathBuf};
 use pinna_dsp::{SampleRate, precise, read_audio};
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, HrirSet};
+use pinna_progress::Progress;
 use pinna_room::{Analyser, ChannelResult, Layout, Reference, RoomError, Spread, spreads};
 use rayon::prelude::*;
 
+pub use error::SurveyError;
 pub use tables::SurveyTable;
-
-use crate::{LabError, Progress};
 
 /// Samples of one channel: six minutes at 48 kHz. Each band of it takes eight bytes a sample.
 const MAX_FRAMES: usize = 1 << 24;
@@ -72,7 +73,7 @@ impl RoomSurvey {
         files: &[PathBuf],
         request: &SurveyRequest,
         progress: &dyn Progress,
-    ) -> Result<Self, LabError> {
+    ) -> Result<Self, SurveyError> {
         let mut analyser = request.analyser.clone();
         let mut reference_rate = None;
         if let Some((path, distance_m)) = &request.reference {
@@ -137,7 +138,7 @@ impl Reader<'_> {
         &self,
         path: &Path,
         file: String,
-    ) -> Result<(Vec<Position>, Option<String>), LabError> {
+    ) -> Result<(Vec<Position>, Option<String>), SurveyError> {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sofa")) {
             let set = HrirSet::read(path)?;
             let position = |(index, measurement): (usize, &pinna_hrtf::Measurement)| {
@@ -160,7 +161,7 @@ impl Reader<'_> {
                     .par_iter()
                     .enumerate()
                     .map(position)
-                    .collect::<Result<_, LabError>>()?,
+                    .collect::<Result<_, SurveyError>>()?,
                 None,
             ));
         }
@@ -179,7 +180,7 @@ impl Reader<'_> {
         channels: &[Vec<f64>],
         rate: SampleRate,
         usual: Layout,
-    ) -> Result<Vec<ChannelResult>, LabError> {
+    ) -> Result<Vec<ChannelResult>, SurveyError> {
         if let Some(other) = self.reference_rate.filter(|&other| other != rate) {
             return Err(FileError::unsupported(path, format!("its sample rate is {rate}, but the reference's is {other}; use one rate for both")).into());
         }

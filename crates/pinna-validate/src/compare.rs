@@ -6,7 +6,7 @@ use pinna_hrtf::{Direction, Hrir, ild_db, itd_s};
 use pinna_measure::band_energies;
 use pinna_room::{Analyser, ChannelResult, Layout, Parameter, RoomError, single_numbers};
 
-use crate::LabError;
+use crate::ValidationError;
 
 const LEVEL_JND_DB: f64 = 1.0;
 /// A change in one third octave alone is harder to hear than one in all.
@@ -52,7 +52,7 @@ pub(super) fn differences(
     responses: [&Ears<Vec<f64>>; 2],
     source: &Hrir,
     device: &Device,
-) -> Result<Vec<Difference>, LabError> {
+) -> Result<Vec<Difference>, ValidationError> {
     let (rate, mut all) = (source.rate(), Vec::<Difference>::new());
     let mut add = |measure, unit, band, error: Option<f64>, just_noticeable| {
         let new = Difference {
@@ -155,7 +155,7 @@ fn analyse(
     rate: SampleRate,
     is_room: bool,
     device: &Device,
-) -> Result<Vec<ChannelResult>, LabError> {
+) -> Result<Vec<ChannelResult>, ValidationError> {
     let mut analyser = Analyser::default();
     analyser.device = device.clone();
     analyser.bands = Band::series(1, if is_room { [125.0, 4000.0] } else { [500.0, 2000.0] });
