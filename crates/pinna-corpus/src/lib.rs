@@ -1,0 +1,26 @@
+//! Binaural training examples from sounds, heads, directions and noise, and their splits.
+//!
+//! A [`Corpus`] makes each [`Example`] on demand, from the seed alone. [`People`] is for models
+//! that learn from whole HRTF sets.
+
+mod config;
+mod corpus;
+mod directions;
+mod error;
+mod example;
+mod inputs;
+mod listing;
+mod people;
+mod source;
+mod split;
+
+pub use config::{BUILT_IN_HRTF, BUILT_IN_SOURCE, CorpusConfig, DEFAULTS, DataConfig};
+pub use corpus::Corpus;
+pub use directions::read_set;
+pub use error::CorpusError;
+pub use example::Example;
+pub use inputs::{Input, Inputs};
+pub use listing::files_of;
+pub use people::{BodyTable, Measurements, People, PeopleSplit};
+pub use source::read_mono;
+pub use split::{Part, Split};
