@@ -8,6 +8,7 @@ mod generation;
 mod measuring;
 mod perception;
 mod refusals;
+mod released;
 mod rendering;
 mod reproducing;
 mod resuming;
