@@ -15,6 +15,7 @@ mod resuming;
 mod scenes;
 mod sets;
 mod stored;
+mod stored_runs;
 mod subjects;
 mod support;
 mod sweeping;

@@ -7,6 +7,7 @@ mod quality;
 mod reading;
 mod rooms;
 mod runs;
+mod stored;
 
 use std::path::PathBuf;
 
