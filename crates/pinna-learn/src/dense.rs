@@ -4,10 +4,11 @@ use burn::module::Module;
 use burn::nn::{Initializer, Linear, LinearConfig};
 use burn::tensor::activation::relu;
 use burn::tensor::{Device, Tensor};
+use pinna_burn_0_22::weights_of;
 use pinna_dsp::Random;
+use pinna_family::{Array, Arrays};
 
-use crate::arrays::{self, Array, Arrays};
-use crate::network::LOG_VARIANCE_RANGE;
+use crate::convolutional::network::LOG_VARIANCE_RANGE;
 
 /// With a ReLU between each two layers.
 #[derive(Module, Debug)]
@@ -42,7 +43,7 @@ pub(crate) fn posterior(output: Tensor<2>, first: f32) -> (Tensor<2>, Tensor<2>)
 
 /// Seeded weights for a module of stacks. Those of each last layer are scaled by `last_gain`.
 pub(crate) fn initial_weights(blank: &impl Module, seed: u64, last_gain: f32) -> Arrays {
-    let mut weights = arrays::extract(blank);
+    let mut weights = weights_of(blank);
     for (name, Array { shape, values }) in
         weights.iter_mut().filter(|(name, _)| name.ends_with("weight"))
     {

@@ -2,47 +2,24 @@
 //!
 //! A clip becomes four planes, laid out `[ear][plane][bin][frame]` with the left ear first.
 
-mod architecture;
-mod arrays;
-mod assembly;
-mod backend;
-mod checkpoint;
+mod compat;
 mod config;
-mod data_parallel;
-mod decoded;
+mod convolutional;
 mod dense;
 mod filter;
-mod initialisation;
-mod kernels;
-mod latent_map;
-mod loss;
-mod model;
-mod network;
-mod optimiser;
-mod plane_training;
-mod projection;
-mod representation;
-mod stage;
-mod store;
 mod subject;
-#[cfg(test)]
-mod tests;
-mod trainer;
 
-pub use architecture::Architecture;
-pub use checkpoint::Checkpoint;
-pub use config::{
-    Channels, DenseConfig, DenseOutput, InvalidSetting, NetworkConfig, Normalisation, Phase,
-    Pooling, RepresentationConfig, RepresentationKind, Schedule, TrainingConfig,
+pub use compat::{Checkpoint, Diverged, Loss, Model, ModelKind, Stage, Trainer, TrainingConfig};
+pub use config::DenseConfig;
+pub use convolutional::architecture::Architecture;
+pub use convolutional::config::{
+    Channels, DenseOutput, NetworkConfig, Normalisation, Phase, Pooling, RepresentationConfig,
+    RepresentationKind,
 };
-pub use decoded::DecodedFilter;
+pub use convolutional::objective::TrainingData;
+pub use convolutional::representation::Representation;
 pub use filter::FilterModel;
-pub use latent_map::LatentMap;
-pub use loss::Loss;
-pub use model::{Model, ModelKind};
-pub use plane_training::TrainingData;
-pub use projection::{Projection, principal_components, t_sne};
-pub use representation::Representation;
-pub use stage::Stage;
+pub use pinna_family::{
+    DecodedFilter, InvalidSetting, LatentMap, Projection, Schedule, principal_components, t_sne,
+};
 pub use subject::{ChoiceSearch, Guess, Layout, Person, Population, SubjectModel};
-pub use trainer::{Diverged, Trainer};

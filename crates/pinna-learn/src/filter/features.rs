@@ -3,13 +3,13 @@
 use burn::tensor::{Device, Tensor};
 use linfa_linalg::eigh::{EigSort, Eigh};
 use ndarray::Array2;
+use pinna_burn_0_22::tensor;
 use pinna_dsp::{DELAY_LEAD, Ears, SampleRate};
+use pinna_family::{Array, Arrays, FrequencyGrid, fourier_gains_db};
 use pinna_hrtf::{Hrir, HrirSet};
 use rayon::prelude::*;
 
 use crate::DecodedFilter;
-use crate::arrays::{Array, Arrays};
-use crate::decoded::{Grid, fourier_gains_db};
 
 /// An error of one unit counts as much as 1 dB in one bin.
 const DELAY_UNITS_US: [f32; 2] = [20.0, 4.0];
@@ -156,7 +156,7 @@ impl Features {
     }
 
     pub fn linear(&self, device: &Device) -> [Tensor<2>; 2] {
-        [&self.whitening, &self.components].map(|array| array.clone().into_tensor(device))
+        [&self.whitening, &self.components].map(|array| tensor(array.clone(), device))
     }
 
     pub fn row(&self, response: &Hrir) -> Vec<f32> {
@@ -183,12 +183,12 @@ impl Features {
         // Sets whose responses start at once leave no room for a fractional delay.
         let lead = (DELAY_LEAD as f64 - samples(0, least[middle])).max(0.0);
         let (centre, half) = (lead + samples(0, value(middle)), samples(1, value(itd)) / 2.0);
-        DecodedFilter {
-            gains_db: Ears::new(0, bins).map(|first| (first..first + bins).map(value).collect()),
-            grid: Grid::Fourier,
-            delays: Ears::new(centre - half, centre + half),
-            longest_delay: lead + samples(0, most[middle] + MARGIN) + reach,
-            rate: self.rate,
-        }
+        DecodedFilter::new(
+            Ears::new(0, bins).map(|first| (first..first + bins).map(value).collect()),
+            FrequencyGrid::Fourier,
+            Ears::new(centre - half, centre + half),
+            lead + samples(0, most[middle] + MARGIN) + reach,
+            self.rate,
+        )
     }
 }

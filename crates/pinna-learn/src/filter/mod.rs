@@ -6,13 +6,14 @@ mod features;
 
 use burn::module::Module;
 use burn::tensor::{Device, Tensor};
+use pinna_burn_0_22::{
+    Loss, LossFn, Objective, array, kl_divergence, learner, sample_posterior, summed_squared_error,
+    tensor, with_weights,
+};
+use pinna_family::{Array, Batch};
 use pinna_hrtf::{Direction, Hrir, HrirSet, SphericalMesh};
 
-use crate::arrays::{self, Array};
-use crate::backend::{burn_device, burn_devices};
 use crate::dense::{Stack, initial_weights, posterior};
-use crate::loss::{kl_divergence, sample, summed_squared_error};
-use crate::trainer::{Draw, Objective, Terms};
 use crate::{Checkpoint, DecodedFilter, DenseConfig, Stage, Trainer, TrainingConfig};
 use features::Features;
 
@@ -89,14 +90,10 @@ impl FilterModel {
         let width = features.width();
         let objective =
             Responses { mesh: SphericalMesh::new(&directions)?, directions, rows, features };
-        Trainer::of(
-            objective,
-            |device| Network::blank(config, width, device),
-            config.over(training),
-            seed,
-            checkpoint,
-            burn_devices(device, training.devices),
-        )
+        Trainer::of(&config.over(training), seed, checkpoint, |plan, state| {
+            learner(objective, |device| Network::blank(config, width, device), plan, state, device)
+        })
+        .ok()
     }
 
     /// `None` if `checkpoint` was made for another model or config.
@@ -105,12 +102,13 @@ impl FilterModel {
         checkpoint: &Checkpoint,
         device: &pinna_compute::Device,
     ) -> Option<Self> {
-        let (features, device) =
-            (Features::from_arrays(&checkpoint.weights, config.latent)?, burn_device(device));
-        let network = arrays::fill(Network::blank(config, features.width(), &device), |name, _| {
-            checkpoint.weights.get(name).cloned()
-        })
-        .ok()?;
+        let (features, device) = (
+            Features::from_arrays(&checkpoint.weights, config.latent)?,
+            pinna_burn_0_22::device(device),
+        );
+        let network =
+            with_weights(Network::blank(config, features.width(), &device), &checkpoint.weights)
+                .ok()?;
         Some(Self {
             network,
             linear: Linear(features.linear(&device)),
@@ -133,7 +131,7 @@ impl FilterModel {
 
     /// The mean of the posterior. `response` must have the rate of the set that was learnt.
     pub fn encode(&self, response: &Hrir) -> Vec<f32> {
-        Array::of(self.network.encode(self.row_tensor(self.features.row(response)), &self.linear).0)
+        array(self.network.encode(self.row_tensor(self.features.row(response)), &self.linear).0)
             .values
     }
 
@@ -143,12 +141,12 @@ impl FilterModel {
     /// Unless `latent` has [`dimensions`](Self::dimensions) values.
     pub fn decode(&self, latent: &[f32]) -> DecodedFilter {
         self.features.filter(
-            &Array::of(self.network.decode(self.row_tensor(latent.into()), &self.linear)).values,
+            &array(self.network.decode(self.row_tensor(latent.into()), &self.linear)).values,
         )
     }
 
     fn row_tensor(&self, values: Vec<f32>) -> Tensor<2> {
-        Array { shape: vec![1, values.len()], values }.into_tensor(&self.device)
+        tensor(Array { shape: vec![1, values.len()], values }, &self.device)
     }
 }
 
@@ -162,15 +160,13 @@ struct Responses {
 impl Objective for Responses {
     type Network = Network;
 
-    fn terms(&self, draw: Draw, device: &Device) -> Terms<Network> {
+    fn loss(&self, batch: Batch, device: &Device) -> LossFn<Network> {
         // Examples lie between the measurements too, as generated directions will.
         let stray = STRAY * (4.0 * std::f64::consts::PI / self.rows.len() as f64).sqrt();
-        let (width, nudges) = (self.features.width(), draw.normal("directions", 3).values);
-        let mut values = vec![0.0; draw.size() * width];
-        for ((row, &index), nudge) in values
-            .chunks_mut(width)
-            .zip(&draw.examples(self.rows.len())[draw.own()])
-            .zip(nudges.chunks(3))
+        let (width, nudges) = (self.features.width(), batch.normal("directions", 3).values);
+        let mut values = vec![0.0; batch.size() * width];
+        for ((row, (index, _)), nudge) in
+            values.chunks_mut(width).zip(batch.indices(self.rows.len())).zip(nudges.chunks(3))
         {
             let from = self.directions[index];
             let at = Direction::from_vector(std::array::from_fn(|axis| {
@@ -181,13 +177,13 @@ impl Objective for Responses {
             }
         }
         let (target, linear) = (
-            Array { shape: vec![draw.size(), width], values }.into_tensor::<2>(device),
+            tensor::<2>(Array { shape: vec![batch.size(), width], values }, device),
             Linear(self.features.linear(device)),
         );
         Box::new(move |network| {
             let (mean, log_variance) = network.encode(target.clone(), &linear);
-            let decoded = network.decode(sample(&mean, &log_variance, draw), &linear);
-            [summed_squared_error(decoded - target), kl_divergence(mean, log_variance)]
+            let decoded = network.decode(sample_posterior(&mean, &log_variance, batch), &linear);
+            Loss::vae(summed_squared_error(decoded - target), kl_divergence(mean, log_variance))
         })
     }
 }

@@ -67,14 +67,7 @@ impl SubjectModel {
         checkpoint: Checkpoint,
         device: &pinna_compute::Device,
     ) -> Option<Trainer<'a>> {
-        network::trainer(
-            config,
-            training,
-            population,
-            seed,
-            checkpoint,
-            crate::backend::burn_devices(device, training.devices),
-        )
+        network::trainer(config, training, population, seed, checkpoint, device)
     }
 
     /// `None` if `checkpoint` was made for another model, config or population.

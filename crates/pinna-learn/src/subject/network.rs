@@ -6,15 +6,16 @@ use burn::module::Module;
 use burn::tensor::activation::relu;
 use burn::tensor::{Device, Tensor};
 use ndarray::{Array2, Axis};
+use pinna_burn_0_22::{
+    Loss, LossFn, Objective, array, kl_divergence, learner, sample_posterior, tensor, with_weights,
+};
 use pinna_dsp::{Ears, Random};
+use pinna_family::{Array, Arrays, Batch};
 use pinna_hrtf::Direction;
 
 use super::person::Observations;
 use super::{Layout, Population};
-use crate::arrays::{self, Array, Arrays};
 use crate::dense::{Stack, initial_weights, posterior};
-use crate::loss::{kl_divergence, sample};
-use crate::trainer::{Draw, Objective, Terms};
 use crate::{Checkpoint, DenseConfig, Trainer, TrainingConfig};
 
 /// The most directions that the encoder is trained on, or given.
@@ -47,7 +48,7 @@ fn conditions(direction: Direction, ear: usize) -> impl Iterator<Item = f32> {
 }
 
 fn matrix(values: Vec<f32>, columns: usize, device: &Device) -> Tensor<2> {
-    Array { shape: vec![values.len() / columns, columns], values }.into_tensor(device)
+    tensor(Array { shape: vec![values.len() / columns, columns], values }, device)
 }
 
 impl Vae {
@@ -65,10 +66,7 @@ impl Vae {
     }
 
     pub fn new(config: &DenseConfig, layout: &Layout, checkpoint: &Checkpoint) -> Option<Self> {
-        arrays::fill(Self::blank(config, layout, &Device::flex()), |name, _| {
-            checkpoint.weights.get(name).cloned()
-        })
-        .ok()
+        with_weights(Self::blank(config, layout, &Device::flex()), &checkpoint.weights).ok()
     }
 
     /// `rows` holds as many for each of the `people`: a remainder over the mean, and its conditions.
@@ -109,7 +107,7 @@ impl Vae {
                 values.extend(row.iter().copied().chain(conditions(direction, ear)));
             }
         }
-        Array::of(self.posterior(matrix(values, mean.ncols() + CONDITIONS, &Device::flex()), 1).0)
+        array(self.posterior(matrix(values, mean.ncols() + CONDITIONS, &Device::flex()), 1).0)
             .values
     }
 
@@ -130,7 +128,7 @@ impl Vae {
                 matrix(latent.into(), latent.len(), &device),
                 matrix(values, CONDITIONS, &device),
             );
-            Array2::from_shape_vec(mean.dim(), Array::of(remainders).values)
+            Array2::from_shape_vec(mean.dim(), array(remainders).values)
                 .expect("a row for each direction")
                 + &mean
         })
@@ -143,7 +141,7 @@ pub(super) fn trainer<'a>(
     population: &'a Population,
     seed: u64,
     checkpoint: Checkpoint,
-    devices: Vec<Device>,
+    device: &pinna_compute::Device,
 ) -> Option<Trainer<'a>> {
     let directions = &population.layout().directions;
     let mirrors = directions
@@ -152,14 +150,16 @@ pub(super) fn trainer<'a>(
         .collect::<Option<_>>()?;
     let conditions =
         directions.iter().map(|&at| [0, 1].map(|ear| conditions(at, ear).collect())).collect();
-    Trainer::of(
-        People { population, mirrors, conditions },
-        |device| Vae::blank(config, population.layout(), device),
-        config.over(training),
-        seed,
-        checkpoint,
-        devices,
-    )
+    Trainer::of(&config.over(training), seed, checkpoint, |plan, state| {
+        learner(
+            People { population, mirrors, conditions },
+            |device| Vae::blank(config, population.layout(), device),
+            plan,
+            state,
+            device,
+        )
+    })
+    .ok()
 }
 
 struct People<'a> {
@@ -214,20 +214,21 @@ impl Variation {
 impl Objective for People<'_> {
     type Network = Vae;
 
-    fn terms(&self, draw: Draw, device: &Device) -> Terms<Vae> {
+    fn loss(&self, batch: Batch, device: &Device) -> LossFn<Vae> {
         let (ears, mean, mut random) =
-            (self.population.ears(), &self.population.mean().ears.left, draw.random("people"));
-        let (count, (grid, width)) = (OBSERVED[draw.step % OBSERVED.len()], mean.dim());
+            (self.population.ears(), &self.population.mean().ears.left, batch.random("people"));
+        let (count, (grid, width)) = (OBSERVED[batch.step() % OBSERVED.len()], mean.dim());
         let (mut seen, mut asked, mut wanted) = (Vec::new(), Vec::new(), Vec::new());
         // An example that starts from a right ear is the person's mirror image.
-        for (place, first) in draw.examples(ears.len()).into_iter().enumerate() {
+        let whole = batch.share(0, 1).unwrap_or(batch);
+        for (place, (first, _)) in whole.indices(ears.len()).into_iter().enumerate() {
             let variation = Variation::new(width - 1, &mut random);
             let picks = random
                 .uniform(count + TARGETS, 0.5)
                 .into_iter()
                 .map(|x| (((x + 0.5) * grid as f32) as usize).min(grid - 1));
             // Other devices' examples are drawn too, so that sharing a batch does not change it.
-            for (number, at) in picks.enumerate().filter(|_| draw.own().contains(&place)) {
+            for (number, at) in picks.enumerate().filter(|_| batch.places().contains(&place)) {
                 if number < count {
                     for (ear, at) in [at, self.mirrors[at]].into_iter().enumerate() {
                         seen.extend(
@@ -255,10 +256,14 @@ impl Objective for People<'_> {
             device,
         );
         Box::new(move |network| {
-            let (mean, log_variance) = network.posterior(seen, draw.size());
-            let errors =
-                (network.remainders(sample(&mean, &log_variance, draw), asked) - wanted) * emphasis;
-            [(errors.square().mean_dim(1) + 1e-6).sqrt().mean(), kl_divergence(mean, log_variance)]
+            let (mean, log_variance) = network.posterior(seen, batch.size());
+            let errors = (network.remainders(sample_posterior(&mean, &log_variance, batch), asked)
+                - wanted)
+                * emphasis;
+            Loss::vae(
+                (errors.square().mean_dim(1) + 1e-6).sqrt().mean(),
+                kl_divergence(mean, log_variance),
+            )
         })
     }
 }

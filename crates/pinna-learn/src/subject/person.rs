@@ -5,12 +5,12 @@
 
 use ndarray::{Array1, Array2, Axis, s};
 use pinna_dsp::{Ears, SampleRate};
+use pinna_family::{FrequencyGrid, fourier_gains_db};
 use pinna_hrtf::{Direction, Hrir, HrirSet, SphericalMesh, ild_db};
 use rayon::prelude::*;
 
 use super::Layout;
 use crate::DecodedFilter;
-use crate::decoded::{Grid, fourier_gains_db};
 
 /// People differ in level by about this much. Any more is the measuring system's gain.
 const NATURAL_LEVEL_DB: f32 = 3.0;
@@ -135,13 +135,13 @@ impl Person {
         let (centre, half) =
             (f64::from(blend_values(&self.delays, &places.left)), (lags.right - lags.left) / 4.0);
         let delays = Ears::new(centre - half, centre + half);
-        let filter = DecodedFilter {
+        let filter = DecodedFilter::new(
             gains_db,
-            grid: Grid::Fourier,
+            FrequencyGrid::Fourier,
             delays,
-            longest_delay: centre.max(0.0) + 2.0 * half.abs(),
-            rate: layout.rate,
-        };
+            centre.max(0.0) + 2.0 * half.abs(),
+            layout.rate,
+        );
         let mut taps = filter.response(rate).taps().clone();
         taps.as_mut().map(|ear| ear.resize(length, 0.0));
         Hrir::new(taps, rate)

@@ -5,13 +5,12 @@ use std::path::Path;
 
 use ndarray::{Array1, Array2, Axis};
 use pinna_dsp::{Ears, SampleRate};
+use pinna_family::{Array, ArrayFile};
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, HrirSet, SphericalMesh};
 use serde::{Deserialize, Serialize};
 
 use super::Person;
-use crate::arrays::Array;
-use crate::store::{self, Stored};
 
 const MAX_DIRECTIONS: usize = 1600;
 const SIZES: [usize; 2] = [64, 256];
@@ -198,12 +197,13 @@ impl Population {
             shape: vec![people, grid],
             values: self.people.iter().flat_map(|person| &person.delays).copied().collect(),
         };
-        store::write(path, &header, [("ears".into(), &ears), ("delays".into(), &delays)])
+        ArrayFile::new(&header, [("ears".into(), ears), ("delays".into(), delays)].into())
+            .write(path)
     }
 
     /// Refuses a file that is damaged.
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        let mut stored = Stored::read(path)?;
+        let mut stored = ArrayFile::read(path)?;
         let Header { directions, sample_rate, taps, distance_m, people } = stored.header()?;
         let directions = directions.into_iter().map(Direction::from_vector).collect::<Option<_>>();
         let layout = directions

@@ -4,11 +4,12 @@
 //! silences fastest by switching its ReLUs off, and a narrow network never gets them back.
 
 use burn::tensor::Device;
+use pinna_burn_0_22::weights_of;
 use pinna_dsp::Random;
+use pinna_family::{Array, Arrays};
 
 use crate::Architecture;
-use crate::arrays::{self, Array, Arrays};
-use crate::network::Vae;
+use crate::convolutional::network::Vae;
 
 /// Starting with little noise lets the decoder read the means from the first step on.
 const LOG_VARIANCE: f32 = -4.0;
@@ -18,7 +19,7 @@ const DECODER_BIAS: f32 = 0.3;
 const ROUGHNESS: f32 = 0.1;
 
 pub(crate) fn initial_weights(architecture: &Architecture, seed: u64) -> Arrays {
-    let mut weights = arrays::extract(&Vae::blank(architecture, 1, &Device::flex()));
+    let mut weights = weights_of(&Vae::blank(architecture, 1, &Device::flex()));
     let last = architecture.layers.len() - 1;
     let depth = |index: &str| last - index.parse::<usize>().expect("layers are numbered");
     for (name, Array { shape, values }) in &mut weights {

@@ -1,5 +1,7 @@
 //! One batch over several devices, by burn's multi-device training step.
 
+use std::sync::Arc;
+
 use burn::data::dataloader::{DataLoaderIterator, Progress};
 use burn::data::dataset::DatasetError;
 use burn::module::{Module, ModuleDisplay};
@@ -7,9 +9,10 @@ use burn::optim::{GradientsAccumulator, GradientsParams};
 use burn::tensor::{Device, ExecutionError};
 use burn::train::train::MultiDevicesTrainStep;
 use burn::train::{InferenceStep, ItemLazy, TrainOutput, TrainStep};
+use pinna_family::{Batch, FamilyError, TrainingPlan};
 
-use crate::Loss;
-use crate::trainer::{Draw, Objective, Terms, differentiate};
+use crate::loss::{PlannedLoss, add_share};
+use crate::{LossFn, Objective};
 
 /// A thread for each device, which takes a copy of the network at every step.
 pub(crate) struct Workers<N: Module + ModuleDisplay + 'static> {
@@ -27,7 +30,7 @@ impl<N: Module + ModuleDisplay + 'static> Workers<N> {
         self.devices.len()
     }
 
-    /// The whole batch's loss, and its gradients on the first device.
+    /// The whole batch's terms, and its gradients on the first device.
     ///
     /// # Panics
     /// If a worker does, which is how burn reports a GPU's failure.
@@ -35,15 +38,15 @@ impl<N: Module + ModuleDisplay + 'static> Workers<N> {
         &self,
         objective: &impl Objective<Network = N>,
         network: &N,
-        draw: Draw,
-        beta: f32,
-    ) -> (Loss, GradientsParams) {
+        plan: &Arc<TrainingPlan>,
+        batch: Batch,
+    ) -> Result<(Vec<f32>, GradientsParams), FamilyError> {
         let loader = |(index, device)| -> Box<dyn DataLoaderIterator<Share<N>>> {
-            let share = draw.share(index, self.devices.len()).map(|own| Share {
+            let share = batch.share(index, self.count()).map(|batch| Share {
                 index,
-                weight: own.size() as f32 / draw.batch as f32,
-                beta,
-                terms: objective.terms(own, device),
+                batch,
+                plan: plan.clone(),
+                loss: objective.loss(batch, device),
             });
             Box::new(OneShare(share))
         };
@@ -52,13 +55,15 @@ impl<N: Module + ModuleDisplay + 'static> Workers<N> {
         let (mut outputs, _) = stepped.unwrap_or_else(|failure| panic!("{failure}"));
         // They arrive as they finish, and one seed must give one order of summing.
         outputs.sort_by_key(|each| each.output.item.index);
-        let (mut sum, mut loss) = (GradientsAccumulator::new(), Loss { error: 0.0, kl: 0.0 });
+
         let home = self.devices[0].clone().without_autodiff();
+        let mut gradients = GradientsAccumulator::new();
+        let mut values = vec![0.0; plan.terms.len()];
         for TrainOutput { grads, item } in outputs.into_iter().map(|each| each.output) {
-            sum.accumulate(network, grads.to_device(&home, network));
-            loss = Loss { error: loss.error + item.loss.error, kl: loss.kl + item.loss.kl };
+            add_share(&mut values, &item.values?);
+            gradients.accumulate(network, grads.to_device(&home, network));
         }
-        (loss, sum.grads())
+        Ok((values, gradients.grads()))
     }
 }
 
@@ -69,15 +74,14 @@ struct Replica<N: Module> {
 
 struct Share<N> {
     index: usize,
-    /// Its part of the batch.
-    weight: f32,
-    beta: f32,
-    terms: Terms<N>,
+    batch: Batch,
+    plan: Arc<TrainingPlan>,
+    loss: LossFn<N>,
 }
 
 struct ShareLoss {
     index: usize,
-    loss: Loss,
+    values: Result<Vec<f32>, FamilyError>,
 }
 
 impl ItemLazy for ShareLoss {
@@ -90,10 +94,14 @@ impl<N: Module + 'static> TrainStep for Replica<N> {
     type Input = Share<N>;
     type Output = ShareLoss;
 
-    fn step(&self, Share { index, weight, beta, terms }: Share<N>) -> TrainOutput<ShareLoss> {
-        let (loss, grads) =
-            differentiate(terms(&self.network).map(|term| term * weight), beta, &self.network);
-        TrainOutput { grads, item: ShareLoss { index, loss } }
+    fn step(&self, Share { index, batch, plan, loss }: Share<N>) -> TrainOutput<ShareLoss> {
+        let (values, grads) = match PlannedLoss::new(loss(&self.network), &plan, batch) {
+            Ok(loss) => {
+                (Ok(loss.values()), loss.gradients(&plan.weights_at(batch.step()), &self.network))
+            }
+            Err(error) => (Err(error), GradientsParams::new()),
+        };
+        TrainOutput { grads, item: ShareLoss { index, values } }
     }
 }
 

@@ -9,14 +9,13 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use std::path::Path;
 
 use pinna_dsp::{Binaural, Complex32, Ears, Mclt, SampleRate, Sound};
+use pinna_family::{Array, ArrayFile};
 use pinna_files::FileError;
 use serde::{Deserialize, Serialize};
 
 use polar::Polar;
 use relative::Relative;
 
-use crate::arrays::Array;
-use crate::store::{self, Stored};
 use crate::{
     Architecture, Channels, DecodedFilter, Pooling, RepresentationConfig, RepresentationKind,
 };
@@ -178,13 +177,13 @@ impl Representation {
         let dry = Array::vector(self.dry.samples.clone());
         let shape = vec![self.config.bins, self.config.frames];
         let weights = self.cell_weights().map(|values| Array { shape, values: values.into() });
-        let weights = weights.iter().map(|weights| ("weights".into(), weights));
-        store::write(path, &header, weights.chain([("dry".into(), &dry)]))
+        let weights = weights.into_iter().map(|weights| ("weights".into(), weights));
+        ArrayFile::new(&header, weights.chain([("dry".into(), dry)]).collect()).write(path)
     }
 
     /// Refuses a file that is damaged or was made for another architecture.
     pub fn read(path: &Path, architecture: &Architecture) -> Result<Self, FileError> {
-        let mut stored = Stored::read(path)?;
+        let mut stored = ArrayFile::read(path)?;
         let Header { config, sample_rate, dry_samples, statistics } = stored.header()?;
         if config != architecture.representation {
             return Err(stored.mismatch("representation"));

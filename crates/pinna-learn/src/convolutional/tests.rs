@@ -1,11 +1,12 @@
 //! Checks that reach inside the networks.
 
 use burn::tensor::{Device, Tensor};
+use pinna_burn_0_22::{array, tensor};
 use pinna_dsp::Random;
+use pinna_family::{Array, Arrays};
 
-use crate::arrays::{Array, Arrays};
-use crate::initialisation::initial_weights;
-use crate::network::{Output, Vae};
+use crate::convolutional::initialisation::initial_weights;
+use crate::convolutional::network::{Output, Vae};
 use crate::*;
 
 fn architecture(channels: [usize; 5], bins: usize, frames: usize) -> Architecture {
@@ -25,7 +26,7 @@ fn architecture(channels: [usize; 5], bins: usize, frames: usize) -> Architectur
 
 fn random_tensor<const D: usize>(seed: u64, shape: [usize; D]) -> Tensor<D> {
     let values = Random::new(seed, "test", 0).normal(shape.iter().product());
-    Array { shape: shape.into(), values }.into_tensor(&Device::flex())
+    tensor(Array { shape: shape.into(), values }, &Device::flex())
 }
 
 fn network(architecture: &Architecture, ears: usize, weights: &Arrays) -> Vae {
@@ -96,7 +97,7 @@ fn the_latent_vector_moves_the_cells_within_reach_and_no_others() {
     let architecture = architecture([8; 5], 64, 64);
     let network = network(&architecture, 1, &initial_weights(&architecture, 1));
     let decode = |seed| network.decode(random_tensor(seed, [8, 20]), &Output::Bounded);
-    let moved = Array::of((decode(1) - decode(2)).abs().sum_dim(0).sum_dim(1)).values;
+    let moved = array((decode(1) - decode(2)).abs().sum_dim(0).sum_dim(1)).values;
     let [bins, frames] = architecture.reach();
     assert!(
         moved

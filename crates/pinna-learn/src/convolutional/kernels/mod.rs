@@ -5,7 +5,6 @@
 //! patch is a few contiguous runs. Threads take whole examples, and sums over examples have a
 //! fixed order, so the number of threads changes no result.
 
-mod adam;
 mod convolution;
 mod error;
 mod product;
@@ -24,7 +23,6 @@ use burn::backend::{
 };
 use burn::tensor::{Tensor, TensorData};
 
-pub(crate) use adam::{EPSILON, adam_step};
 pub(crate) use convolution::{convolve, convolve_transposed};
 pub(crate) use error::weighted_error;
 

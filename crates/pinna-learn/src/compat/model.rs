@@ -3,12 +3,12 @@
 use std::fmt;
 
 use burn::tensor::{Device, Tensor};
+use pinna_burn_0_22::{array, tensor};
+use pinna_family::Array;
 use serde::{Deserialize, Serialize};
 
-use crate::architecture::PLANES_PER_EAR;
-use crate::arrays::Array;
-use crate::backend::burn_device;
-use crate::network::{Output, Vae};
+use crate::convolutional::architecture::PLANES_PER_EAR;
+use crate::convolutional::network::{Output, Vae};
 use crate::{Architecture, Checkpoint, Representation, Stage};
 
 /// The kinds of VAE.
@@ -84,7 +84,7 @@ impl Model {
         checkpoints: &[Checkpoint],
         device: &pinna_compute::Device,
     ) -> Option<Self> {
-        let device = burn_device(device);
+        let device = pinna_burn_0_22::device(device);
         let network = |&stage: &Stage| {
             let weights = Checkpoint::weights_of(stage, checkpoints)?;
             Vae::with_weights(architecture, stage.ears(), weights, &device).ok()
@@ -135,8 +135,8 @@ impl Model {
         let outputs =
             self.networks.iter().zip(values.chunks(per_network)).map(|(network, part)| {
                 let input =
-                    Array { shape: shape.into(), values: part.into() }.into_tensor(&self.device);
-                Array::of(apply(network, input)).values
+                    tensor(Array { shape: shape.into(), values: part.into() }, &self.device);
+                array(apply(network, input)).values
             });
         outputs.collect::<Vec<_>>().concat()
     }

@@ -1,13 +1,13 @@
 //! Each ear's gain and delay against the dry sound, weighted towards the cells where that is strong.
 
 use pinna_dsp::{Binaural, Complex32, DELAY_LEAD, Ears, Mclt, SampleRate, Sound, delayed, fft};
+use pinna_family::FrequencyGrid;
 use pinna_hrtf::Hrir;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::weights::{bridge_gaps, cell_weights, pool, trust_threshold};
 use super::{extent, level_db, transposed};
-use crate::decoded::Grid;
 use crate::{Architecture, DecodedFilter, RepresentationConfig};
 
 /// How far a decoded gain may pass the training clips' range, so that no latent vector can blast.
@@ -144,7 +144,7 @@ impl Relative {
             f64::from(statistics.delay.limit(offset, margin) + lead)
         });
         let longest_delay = f64::from(statistics.delay.most + margin + lead);
-        DecodedFilter { gains_db, grid: Grid::Mclt, delays, longest_delay, rate }
+        DecodedFilter::new(gains_db, FrequencyGrid::Mclt, delays, longest_delay, rate)
     }
 
     /// `clip`, made with the pooled gains, with each weighted cell moved to its own decoded gain.

@@ -5,12 +5,12 @@ use burn::nn::conv::{Conv2d, Conv2dConfig, ConvTranspose2d, ConvTranspose2dConfi
 use burn::nn::{BatchNorm, BatchNormConfig, Initializer, Linear, LinearConfig};
 use burn::tensor::activation::{relu, tanh};
 use burn::tensor::{Device, Tensor};
+use pinna_burn_0_22::{tensor, with_weights};
+use pinna_family::{Array, Arrays, FamilyError};
 
-use crate::architecture::Layer;
-use crate::arrays::{self, Array, Arrays};
-use crate::{
-    Architecture, DenseOutput, Normalisation, Representation, RepresentationKind, kernels,
-};
+use super::kernels;
+use crate::convolutional::architecture::Layer;
+use crate::{Architecture, DenseOutput, Normalisation, Representation, RepresentationKind};
 
 /// Bounds on the log-variance, so that neither its exponential nor the KL term overflows.
 pub(crate) const LOG_VARIANCE_RANGE: (f32, f32) = (-20.0, 10.0);
@@ -102,8 +102,8 @@ impl Vae {
         ears: usize,
         weights: &Arrays,
         device: &Device,
-    ) -> Result<Self, String> {
-        arrays::fill(Self::blank(architecture, ears, device), |name, _| weights.get(name).cloned())
+    ) -> Result<Self, FamilyError> {
+        with_weights(Self::blank(architecture, ears, device), weights)
     }
 
     /// The convolutions alone: `[batch, planes, bins, frames]` to `[batch, channels, bins, frames]`.
@@ -196,7 +196,7 @@ impl Output {
         let config = representation.config();
         representation.cell_weights().map_or(Self::Bounded, |weights| {
             let shape = vec![1, 1, config.bins, config.frames];
-            Self::Weighted(Box::new(Array { shape, values: weights.into() }.into_tensor(device)))
+            Self::Weighted(Box::new(tensor(Array { shape, values: weights.into() }, device)))
         })
     }
 }

@@ -32,6 +32,21 @@ impl Stage {
     pub const CONVOLUTIONAL: &[Self] =
         &[Self::Mono, Self::ParallelLeft, Self::ParallelRight, Self::Stereo];
 
+    const ALL: [Self; 8] = [
+        Self::Mono,
+        Self::ParallelLeft,
+        Self::ParallelRight,
+        Self::Stereo,
+        Self::Filter,
+        Self::FilterRefit,
+        Self::Subject,
+        Self::SubjectRefit,
+    ];
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|stage| stage.name() == name)
+    }
+
     /// As in file names and progress lines.
     pub fn name(self) -> &'static str {
         match self {

@@ -1,9 +1,9 @@
 //! The stereo network's first weights, from the models trained before it.
 
 use pinna_dsp::Ears;
+use pinna_family::{Array, Arrays};
 
 use crate::Architecture;
-use crate::arrays::{Array, Arrays};
 
 /// The branches' convolutions side by side with zeros between them, and the mono network's dense
 /// layers. `join` starts as the mean of the ears and `split` as a copy to each, so the dense

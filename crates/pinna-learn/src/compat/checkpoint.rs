@@ -2,18 +2,13 @@ use std::path::Path;
 
 use burn::tensor::Device;
 use pinna_dsp::Ears;
+use pinna_family::{Arrays, ERROR_TERM, FamilyError, KL_TERM, LearnerState};
 use pinna_files::FileError;
-use serde::{Deserialize, Serialize};
 
-use crate::arrays::{Array, Arrays};
-use crate::initialisation::initial_weights;
-use crate::network::Vae;
-use crate::store::{self, Stored};
-use crate::{Architecture, Loss, Stage, assembly};
-
-const WEIGHTS: &str = "network.";
-const MOMENTS: &str = "adam.";
-const LOSSES: &str = "losses";
+use crate::convolutional::assembly;
+use crate::convolutional::initialisation::initial_weights;
+use crate::convolutional::network::Vae;
+use crate::{Architecture, Loss, Stage, TrainingConfig};
 
 /// All that one stage needs to carry on. Data order, noise and learning rate need no state:
 /// they follow from the seed and the step.
@@ -23,12 +18,6 @@ pub struct Checkpoint {
     pub(crate) weights: Arrays,
     pub(crate) moments: Arrays,
     pub(crate) losses: Vec<Loss>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Header {
-    stage: Stage,
-    step: usize,
 }
 
 impl Checkpoint {
@@ -77,30 +66,33 @@ impl Checkpoint {
 
     /// Replaces the file in one step.
     pub fn write(&self, path: &Path) -> Result<(), FileError> {
-        let values = self.losses.iter().flat_map(|loss| [loss.error, loss.kl]).collect();
-        let losses = Array { shape: vec![self.step(), 2], values };
-        let groups = [(WEIGHTS, &self.weights), (MOMENTS, &self.moments)].into_iter();
-        let arrays = groups.flat_map(|(prefix, group)| {
-            group.iter().map(move |(name, array)| (format!("{prefix}{name}"), array))
-        });
-        let header = Header { stage: self.stage, step: self.step() };
-        store::write(path, &header, arrays.chain([(LOSSES.into(), &losses)]))
+        let plan = TrainingConfig::default().plan(self.stage, 0);
+        let mut stored = pinna_family::Checkpoint::new(&plan, self.weights.clone());
+        stored.state.optimiser = self.moments.clone();
+        stored.curves.training = self.losses.iter().map(|loss| vec![loss.error, loss.kl]).collect();
+        stored.write(path)
     }
 
     /// Refuses a file that is damaged, of another stage, or a convolutional one of another architecture.
     pub fn read(path: &Path, stage: Stage, architecture: &Architecture) -> Result<Self, FileError> {
-        let mut stored = Stored::read(path)?;
-        let header: Header = stored.header()?;
-        if header.stage != stage {
-            return Err(stored.mismatch(header.stage.name()));
-        }
-        let (weights, moments) = (stored.take_group(WEIGHTS), stored.take_group(MOMENTS));
+        let mismatch = |cause: FamilyError| {
+            let problem = format!("{cause}; restore this file and config.toml from a copy");
+            FileError::malformed(path, problem)
+        };
+        let stored = pinna_family::Checkpoint::read(path, stage.name())?;
+        let LearnerState { weights, optimiser: moments, .. } = stored.state;
         if Stage::CONVOLUTIONAL.contains(&stage) {
             Vae::with_weights(architecture, stage.ears(), &weights, &Device::flex())
-                .map_err(|name| stored.mismatch(&name))?;
+                .map_err(mismatch)?;
         }
-        let losses = stored.take(LOSSES, header.step.saturating_mul(2))?;
-        let losses = losses.as_chunks().0.iter().map(|&[error, kl]| Loss { error, kl }).collect();
+        let column = |name: &str| {
+            let found = stored.curves.terms.iter().position(|term| term == name);
+            found.ok_or_else(|| mismatch(FamilyError::Mismatch(name.into())))
+        };
+        let error = column(ERROR_TERM)?;
+        let kl = column(KL_TERM)?;
+        let loss = |terms: &Vec<f32>| Loss { error: terms[error], kl: terms[kl] };
+        let losses = stored.curves.training.iter().map(loss).collect();
         Ok(Self { stage, weights, moments, losses })
     }
 }

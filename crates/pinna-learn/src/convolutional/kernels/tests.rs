@@ -1,30 +1,26 @@
 //! burn's own operations are the judge.
 
 use burn::nn::conv::{Conv2dConfig, ConvTranspose2dConfig};
-use burn::optim::decay::WeightDecayConfig;
-use burn::optim::{AdamConfig, Optimizer};
 use burn::tensor::activation::relu;
 use burn::tensor::{Device, Tensor};
+use pinna_burn_0_22::{array, tensor};
 use pinna_dsp::Random;
+use pinna_family::Array;
 use proptest::prelude::*;
 
 use super::*;
-use crate::arrays::Array;
 
 fn random(seed: u64, shape: [usize; 4]) -> Tensor<4> {
     let values = Random::new(seed, "test", 0).normal(shape.iter().product());
-    Array { shape: shape.into(), values }
-        .into_tensor::<4>(&Device::flex().autodiff())
-        .require_grad()
+    tensor::<4>(Array { shape: shape.into(), values }, &Device::flex().autodiff()).require_grad()
 }
 
 /// The output, and the gradients of a random mixture of it.
 fn outcome(output: Tensor<4>, inputs: [Tensor<4>; 2], bias: Option<Tensor<1>>) -> Vec<f32> {
     let gradients = (output.clone() * random(9, output.dims())).sum().backward();
-    let mut values = Array::of(output).values;
-    values
-        .extend(inputs.iter().flat_map(|input| Array::of(input.grad(&gradients).unwrap()).values));
-    values.extend(bias.iter().flat_map(|bias| Array::of(bias.grad(&gradients).unwrap()).values));
+    let mut values = array(output).values;
+    values.extend(inputs.iter().flat_map(|input| array(input.grad(&gradients).unwrap()).values));
+    values.extend(bias.iter().flat_map(|bias| array(bias.grad(&gradients).unwrap()).values));
     values
 }
 
@@ -69,20 +65,4 @@ fn the_weighted_error_and_its_gradients_match_burns() {
             &of(((x.clone() + offsets.clone()) * weights - target).square().sum())
         ));
     }
-}
-
-#[test]
-fn adam_matches_burns() {
-    let flat = |seed| random(seed, [1, 1, 1, 37]).inner().reshape([37]);
-    let adam = AdamConfig::new()
-        .with_epsilon(EPSILON)
-        .with_weight_decay(Some(WeightDecayConfig::new(0.1)))
-        .build();
-    let (mut ours, mut theirs) = ([flat(0), flat(0) * 0.0, flat(0) * 0.0], (flat(0), None));
-    for done in 0..5 {
-        let gradient = flat(1 + done as u64) * 1e-3;
-        ours = adam_step(ours.each_ref(), &gradient, 0.05, 0.1, done).unwrap();
-        theirs = adam.step(0.05, theirs.0, gradient, theirs.1);
-    }
-    assert!(agree(&Array::of(ours[0].clone()).values, &Array::of(theirs.0).values));
 }

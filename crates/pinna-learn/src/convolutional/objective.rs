@@ -1,17 +1,19 @@
 //! What the convolutional networks learn from, and their loss.
 
 use burn::tensor::{Device, Tensor};
+use pinna_burn_0_22::{
+    Loss, LossFn, Objective, devices, kl_divergence, learner_on, sample_posterior,
+    summed_squared_error, tensor,
+};
+use pinna_family::{Array, Batch};
 use rayon::prelude::*;
 
-use crate::architecture::PLANES_PER_EAR;
-use crate::arrays::Array;
-use crate::backend::burn_devices;
-use crate::loss::{kl_divergence, sample, summed_squared_error};
-use crate::network::{Output, Vae};
-use crate::trainer::{Draw, Objective, Terms};
+use super::kernels;
+use crate::convolutional::architecture::PLANES_PER_EAR;
+use crate::convolutional::network::{Output, Vae};
 use crate::{
     Architecture, Channels, Checkpoint, Representation, RepresentationConfig, RepresentationKind,
-    Trainer, TrainingConfig, kernels,
+    Stage, Trainer, TrainingConfig,
 };
 
 /// The training clips, as planes.
@@ -43,7 +45,7 @@ impl<'a> Trainer<'a> {
             data,
             seed,
             checkpoint,
-            burn_devices(device, config.devices),
+            &devices(device, config.devices).expect("there are enough GPUs"),
         )
     }
 }
@@ -54,7 +56,7 @@ pub(crate) fn trainer_on<'a>(
     data: &'a dyn TrainingData,
     seed: u64,
     checkpoint: Checkpoint,
-    devices: Vec<Device>,
+    devices: &[Device],
 ) -> Trainer<'a> {
     let (size, ears) = (&architecture.representation, checkpoint.stage.ears());
     let emphasis = (config.energy_exponent > 0.0).then(|| {
@@ -68,22 +70,19 @@ pub(crate) fn trainer_on<'a>(
     });
     let objective = Planes {
         data,
+        stage: checkpoint.stage,
         emphasis,
         ear_difference: if ears == 2 { config.ear_difference as f32 } else { 0.0 },
     };
-    Trainer::of(
-        objective,
-        |device| Vae::blank(architecture, ears, device),
-        config.clone(),
-        seed,
-        checkpoint,
-        devices,
-    )
+    Trainer::of(config, seed, checkpoint, |plan, state| {
+        learner_on(objective, |device| Vae::blank(architecture, ears, device), plan, state, devices)
+    })
     .expect("the checkpoint fits the architecture")
 }
 
 struct Planes<'a> {
     data: &'a dyn TrainingData,
+    stage: Stage,
     /// What each cell's error is multiplied by.
     emphasis: Option<Array>,
     ear_difference: f32,
@@ -92,15 +91,16 @@ struct Planes<'a> {
 impl Objective for Planes<'_> {
     type Network = Vae;
 
-    fn terms(&self, draw: Draw, device: &Device) -> Terms<Vae> {
+    fn loss(&self, batch: Batch, device: &Device) -> LossFn<Vae> {
         let (target, output) =
-            (self.batch(draw, device), Output::of(self.data.representation(), device));
-        let emphasis = self.emphasis.clone().map(|emphasis| emphasis.into_tensor::<4>(device));
+            (self.batch(batch, device), Output::of(self.data.representation(), device));
+        let emphasis = self.emphasis.clone().map(|emphasis| tensor::<4>(emphasis, device));
         let (config, ear_difference) =
             (self.data.representation().config().clone(), self.ear_difference);
         Box::new(move |network| {
             let (mean, log_variance) = network.encode(target.clone());
-            let (planes, offsets) = network.decode_parts(sample(&mean, &log_variance, draw));
+            let (planes, offsets) =
+                network.decode_parts(sample_posterior(&mean, &log_variance, batch));
             let fused = match &output {
                 Output::Weighted(weights) if emphasis.is_none() && ear_difference == 0.0 => {
                     kernels::weighted_error(&planes, &offsets, weights, &target)
@@ -112,10 +112,10 @@ impl Objective for Planes<'_> {
                     emphasis.into_iter().fold(output.finish(planes, offsets) - target, Tensor::mul);
                 with_ear_difference(errors, ear_difference, &config)
             };
-            [
-                fused.map_or_else(plain, |sum| sum / draw.size() as f32),
+            Loss::vae(
+                fused.map_or_else(plain, |sum| sum / batch.size() as f32),
                 kl_divergence(mean, log_variance),
-            ]
+            )
         })
     }
 }
@@ -136,25 +136,21 @@ fn with_ear_difference(errors: Tensor<4>, weight: f32, config: &RepresentationCo
 
 impl Planes<'_> {
     /// With the planes last in memory, as the CPU's kernels want them.
-    fn batch(&self, draw: Draw, device: &Device) -> Tensor<4> {
+    fn batch(&self, batch: Batch, device: &Device) -> Tensor<4> {
         let size = self.data.representation().config();
-        let (cells, count) = (size.bins * size.frames, draw.stage.ears() * PLANES_PER_EAR);
-        let mut values = vec![0.0; draw.size() * cells * count];
-        let chosen = draw.examples(draw.stage.examples(self.data.clips()));
-        values.par_chunks_mut(cells * count).zip(&chosen[draw.own()]).for_each(
-            |(slot, &example)| {
-                let (clip, ears) = draw.stage.source(example);
-                let planes = &self.data.planes(clip)[ears.start * PLANES_PER_EAR * cells..];
-                if count == 2 {
-                    interleave::<2>(planes, slot)
-                } else {
-                    interleave::<4>(planes, slot)
-                }
-            },
-        );
-        Array { shape: vec![draw.size(), size.bins, size.frames, count], values }
-            .into_tensor::<4>(device)
-            .permute([0, 3, 1, 2])
+        let (cells, count) = (size.bins * size.frames, self.stage.ears() * PLANES_PER_EAR);
+        let mut values = vec![0.0; batch.size() * cells * count];
+        let chosen = batch.indices(self.stage.examples(self.data.clips()));
+        values.par_chunks_mut(cells * count).zip(&chosen).for_each(|(slot, &(example, _))| {
+            let (clip, ears) = self.stage.source(example);
+            let planes = &self.data.planes(clip)[ears.start * PLANES_PER_EAR * cells..];
+            if count == 2 { interleave::<2>(planes, slot) } else { interleave::<4>(planes, slot) }
+        });
+        tensor::<4>(
+            Array { shape: vec![batch.size(), size.bins, size.frames, count], values },
+            device,
+        )
+        .permute([0, 3, 1, 2])
     }
 }
 

@@ -1,0 +1,15 @@
+//! The types that name the built-in models and stages, as thin forms of the families.
+
+mod checkpoint;
+mod loss;
+mod model;
+mod stage;
+mod trainer;
+mod training_config;
+
+pub use checkpoint::Checkpoint;
+pub use loss::Loss;
+pub use model::{Model, ModelKind};
+pub use stage::Stage;
+pub use trainer::{Diverged, Trainer};
+pub use training_config::TrainingConfig;
