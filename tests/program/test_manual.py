@@ -19,9 +19,9 @@ PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
 # built-in config's name takes its place.
 STAND_INS = {
     "sound.wav": "voice.flac clap.wav reference.wav coded.mp3 song.flac "
-    "fly.ogg dryer.wav recording.wav references/a.wav outputs/a.wav",
+    "fly.ogg dryer.wav recording.wav references/a.wav outputs/a.wav sounds/a.wav",
     "response.wav": "seat1.wav seat2.wav",
-    "played.wav": "sweep.wav",
+    "played.wav": "sweep.wav sounds/b.wav",
     "heard.wav": "recorded.wav",
     "ears.wav": "head.wav",
     "impulse.wav": "loopback.wav measured-again1.wav",

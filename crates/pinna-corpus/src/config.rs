@@ -25,6 +25,12 @@ max_directions = 0
 test_fraction = 0.1
 validation_fraction = 0.0
 score_on = "test"
+max_excerpts_per_file = 32
+excerpt_floor_db = -30.0
+excerpt_level_db = -32.0
+excerpt_fade_s = 0.005
+match_head_levels = true
+same_person_db = 1.9
 "#;
 
 /// Enough directions to hold some out and still triangulate the rest.
@@ -58,6 +64,19 @@ pub struct DataConfig {
     pub validation_fraction: f64,
     /// The part that is scored. With [`Part::Validation`], the test part is not used at all.
     pub score_on: Part,
+    /// The most excerpts that one file of `sounds` gives, spread over its length.
+    pub max_excerpts_per_file: usize,
+    /// Excerpts with less energy than this are skipped, in dB against their file's loudest.
+    pub excerpt_floor_db: f64,
+    /// The RMS level of every excerpt in dB against full scale, as far as a peak of 0.25 allows.
+    pub excerpt_level_db: f64,
+    /// The length of the fades where an excerpt is cut, in seconds.
+    pub excerpt_fade_s: f64,
+    /// Whether each head of `subjects` is scaled to the reference head's level.
+    pub match_head_levels: bool,
+    /// Two sets whose directional spectra differ by no more than this, as an RMS in dB, are taken
+    /// for one person and stay in one part.
+    pub same_person_db: f64,
 }
 
 impl Default for DataConfig {
@@ -74,6 +93,12 @@ impl Default for DataConfig {
             test_fraction: 0.1,
             validation_fraction: 0.0,
             score_on: Part::Test,
+            max_excerpts_per_file: 32,
+            excerpt_floor_db: -30.0,
+            excerpt_level_db: -32.0,
+            excerpt_fade_s: 0.005,
+            match_head_levels: true,
+            same_person_db: 1.9,
         }
     }
 }
@@ -85,6 +110,11 @@ impl DataConfig {
         check_range("data.source_start_s", self.source_start_s, 0.0, 86_400.0)?;
         check_range("data.test_fraction", self.test_fraction, 0.001, 0.5)?;
         check_range("data.validation_fraction", self.validation_fraction, 0.0, 0.5)?;
+        check_range("data.max_excerpts_per_file", self.max_excerpts_per_file, 1, 1024)?;
+        check_range("data.excerpt_floor_db", self.excerpt_floor_db, -200.0, 0.0)?;
+        check_range("data.excerpt_level_db", self.excerpt_level_db, -60.0, -12.0)?;
+        check_range("data.excerpt_fade_s", self.excerpt_fade_s, 0.0, 1.0)?;
+        check_range("data.same_person_db", self.same_person_db, 0.0, 20.0)?;
         if (1..MIN_DIRECTIONS).contains(&self.max_directions) {
             return Err(CorpusError::Setting(format!(
                 "`data.max_directions` must be at least {MIN_DIRECTIONS}, or 0 for all directions"

@@ -6,12 +6,13 @@ use std::sync::{Arc, OnceLock};
 
 use pinna_dsp::{Ears, SampleRate, Sound};
 use pinna_hrtf::{Hrir, HrirSet};
-use pinna_progress::Progress;
 use pinna_render::Clips;
 
-use crate::directions::{chosen_directions, mirror_warning};
-use crate::source::{load_source, max_dry_samples};
-use crate::{CorpusConfig, CorpusError, Example, Input, Inputs, Part, Split, read_set};
+use crate::example::Recipe;
+use crate::heads::Heads;
+use crate::sampler::Sampler;
+use crate::sounds::Sounds;
+use crate::{CorpusConfig, Example, Part, Split};
 
 /// Binaural clips to train on and to score, each made when it is asked for. Cloning is cheap.
 ///
@@ -25,64 +26,44 @@ struct Content {
     split: Split,
     grid: Clips,
     measured: HrirSet,
+    sounds: Option<Sounds>,
+    heads: Option<Heads>,
     mean_response: OnceLock<Hrir>,
 }
 
 impl Corpus {
-    /// Reads and checks all that `config` names, and draws the split.
-    pub fn load(
-        config: &CorpusConfig,
-        _progress: &dyn Progress,
-    ) -> Result<(Self, Inputs), CorpusError> {
-        let rate = config.check()?;
-        let data = &config.data;
-        let mut inputs = Inputs::default();
-        let whole = read_set(&data.hrtf)?;
-        let chosen = chosen_directions(&whole, &data.hrtf, data.max_directions, &mut inputs.notes)?;
-        inputs.warnings.extend(mirror_warning(&whole));
-        let split = Split::of_directions(&whole, &chosen, config, &mut inputs.notes)?;
-        let measured = split.select(&whole)?;
-        if whole.rate() != rate {
-            inputs
-                .notes
-                .push(format!("The responses were resampled from {} to {rate}.", whole.rate()));
-        }
-        let taps = measured.resampled(rate).length();
-        let max_samples = max_dry_samples(config, rate, &data.hrtf, taps)?;
-        let (own_sound, source) = load_source(config, rate, max_samples, &mut inputs.notes)?;
-        inputs.hrtf = Some(Input::hrtf(&data.hrtf)?);
-        inputs.source = Some(source);
-        Ok((Self::assemble(config, split, measured, own_sound), inputs))
-    }
-
-    /// The corpus of a stored run, from its split and its own sound.
-    /// A split that does not fit the files is a [`CorpusError::Setting`].
-    pub fn restore(
+    /// `measured` holds the split's directions in the split's order.
+    pub(crate) fn assemble(
         config: &CorpusConfig,
         split: Split,
+        measured: HrirSet,
         own_sound: Sound,
-        _progress: &dyn Progress,
-    ) -> Result<Self, CorpusError> {
-        Self::restore_reference(config, split, own_sound)
-    }
-
-    /// As [`restore`](Self::restore), but with the [`grid`](Self::grid) alone.
-    /// It reads no other sound or head, and is not varied.
-    pub fn restore_reference(
-        config: &CorpusConfig,
-        split: Split,
-        own_sound: Sound,
-    ) -> Result<Self, CorpusError> {
-        config.check()?;
-        let measured = split.select(&read_set(&config.data.hrtf)?)?;
-        Ok(Self::assemble(config, split, measured, own_sound))
-    }
-
-    fn assemble(config: &CorpusConfig, split: Split, measured: HrirSet, own_sound: Sound) -> Self {
+        sounds: Option<Sounds>,
+        heads: Option<Heads>,
+    ) -> Self {
         let grid = Clips::new(measured.clone(), own_sound, &config.data.snr_db, config.seed)
             .with_frames(config.clip_samples());
-        let config = config.clone();
-        Self(Arc::new(Content { config, split, grid, measured, mean_response: OnceLock::new() }))
+        Self(Arc::new(Content {
+            config: config.clone(),
+            split,
+            grid,
+            measured,
+            sounds,
+            heads: heads.filter(|heads| heads.count() > 1),
+            mean_response: OnceLock::new(),
+        }))
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.0.config.seed
+    }
+
+    pub(crate) fn sounds(&self) -> Option<&Sounds> {
+        self.0.sounds.as_ref()
+    }
+
+    pub(crate) fn heads(&self) -> Option<&Heads> {
+        self.0.heads.as_ref()
     }
 
     /// What belongs to which part.
@@ -148,18 +129,25 @@ impl Corpus {
 
     /// Whether examples take their sounds from `data.sounds`.
     pub fn has_many_sounds(&self) -> bool {
-        false
+        self.sounds().is_some()
     }
 
     /// Whether examples take their heads from `data.subjects`.
     pub fn has_many_heads(&self) -> bool {
-        false
+        self.heads().is_some()
     }
 
     /// What the scored examples have that training never saw: `directions`, and `sounds` and
     /// `people` where that is so.
     pub fn unseen(&self) -> Vec<&'static str> {
-        vec!["directions"]
+        let mut unseen = vec!["directions"];
+        if self.sounds().is_some_and(|sounds| !sounds.split().files.held_out.is_empty()) {
+            unseen.push("sounds");
+        }
+        if self.heads().is_some_and(Heads::are_held_out) {
+            unseen.push("people");
+        }
+        unseen
     }
 
     /// The sizes of the parts, in a sentence or a few.
@@ -174,15 +162,38 @@ impl Corpus {
         if !split.validation.is_empty() {
             text += &format!(" and {} for validation", split.validation.len());
         }
-        text + "."
+        let mut sentences = vec![text + "."];
+        sentences.extend(self.sounds().map(Sounds::summary));
+        sentences.extend(self.heads().map(Heads::summary));
+        sentences.join(" ")
     }
 
-    /// The example for a clip in an epoch, which follows from the seed alone.
+    /// The example for a clip in an epoch, which follows from the seed alone. Its sound and head
+    /// belong to the same part as its direction.
+    ///
+    /// In epoch 0, a direction's versions share a sound and a head, and each part's files and people
+    /// are dealt evenly over its directions. In later epochs, each clip has an excerpt, a head and
+    /// noise drawn anew. A corpus that is not [varied](Self::is_varied) is the same in every epoch.
     ///
     /// # Panics
     /// If the grid has no such clip.
-    pub fn example(&self, clip: usize, _epoch: usize) -> Example {
-        self.own_example(clip)
+    pub fn example(&self, clip: usize, epoch: usize) -> Example {
+        let grid = self.grid();
+        let direction = self.direction_of(clip);
+        let clips = (grid.directions() * grid.versions()) as u64;
+        let is_drawn = epoch > 0 && self.is_varied();
+        let draw = is_drawn.then(|| (epoch as u64).wrapping_mul(clips).wrapping_add(clip as u64));
+        let choose = |sampler: &Sampler| match draw {
+            Some(draw) => sampler.drawn(self.part_index(direction), draw),
+            None => sampler.dealt(direction),
+        };
+        let recipe = Recipe {
+            clip,
+            excerpt: self.sounds().map(|sounds| choose(&sounds.sampler)),
+            head: self.heads().map(|heads| choose(&heads.sampler).item),
+            noise: draw,
+        };
+        Example::new(self.clone(), recipe)
     }
 
     /// The grid's example: the run's own sound on the reference head.
@@ -190,7 +201,27 @@ impl Corpus {
     /// # Panics
     /// If the grid has no such clip.
     pub fn own_example(&self, clip: usize) -> Example {
-        Example::of_grid(self.clone(), clip)
+        self.direction_of(clip);
+        Example::new(self.clone(), Recipe { clip, excerpt: None, head: None, noise: None })
+    }
+
+    /// The number of a clip's direction. It checks the clip now, as examples are rendered later.
+    fn direction_of(&self, clip: usize) -> usize {
+        let grid = self.grid();
+        let clips = grid.directions() * grid.versions();
+        assert!(clip < clips, "there is no clip {clip} among the corpus's {clips}");
+        clip / grid.versions()
+    }
+
+    /// 0 for a training direction, 1 for a scored one and 2 for any other.
+    fn part_index(&self, direction: usize) -> usize {
+        if self.training_directions().contains(&direction) {
+            0
+        } else if self.held_out_directions().contains(&direction) {
+            1
+        } else {
+            2
+        }
     }
 
     /// The tap-wise mean of the reference head's training responses, at the measured rate.

@@ -3,104 +3,157 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use pinna_dsp::{Binaural, Sound};
+use pinna_dsp::{Binaural, Random, Sound};
 use pinna_hrtf::{Direction, Hrir};
 
 use crate::Corpus;
+use crate::heads::StandIn;
+use crate::sampler::Choice;
 
 /// One sound from one direction on one head, with its noise.
 /// It is cheap to make and to clone: its audio is rendered on first use, once for all clones.
 #[derive(Clone)]
 pub struct Example(Arc<Content>);
 
+/// What an example is made of. With every option empty, it is a clip of the grid.
+#[derive(Clone, Copy)]
+pub(crate) struct Recipe {
+    pub clip: usize,
+    /// An excerpt from `data.sounds`.
+    pub excerpt: Option<Choice>,
+    /// A head from `data.subjects`.
+    pub head: Option<usize>,
+    /// The number of a stream of noise other than the grid's.
+    pub noise: Option<u64>,
+}
+
 struct Content {
     corpus: Corpus,
-    clip_number: usize,
-    direction: Direction,
+    recipe: Recipe,
     origin: Origin,
+    direction: OnceLock<Direction>,
+    /// Estimates share the excerpt of the example that they were made from.
+    excerpt: Arc<OnceLock<Sound>>,
+    response: OnceLock<Hrir>,
     reference: OnceLock<Binaural>,
     clip: OnceLock<Binaural>,
 }
 
 /// Where an example's response comes from.
+#[derive(Clone, Copy, PartialEq)]
 enum Origin {
-    Grid,
-    Estimate(Hrir),
+    Measurement,
+    Estimate,
     Average,
 }
 
 impl Example {
-    pub(crate) fn of_grid(corpus: Corpus, clip_number: usize) -> Self {
-        let direction = corpus.grid().direction(clip_number / corpus.grid().versions());
+    pub(crate) fn new(corpus: Corpus, recipe: Recipe) -> Self {
         Self(Arc::new(Content {
             corpus,
-            clip_number,
-            direction,
-            origin: Origin::Grid,
+            recipe,
+            origin: Origin::Measurement,
+            direction: OnceLock::new(),
+            excerpt: Arc::default(),
+            response: OnceLock::new(),
             reference: OnceLock::new(),
             clip: OnceLock::new(),
         }))
     }
 
     fn direction_number(&self) -> usize {
-        self.0.clip_number / self.0.corpus.grid().versions()
+        self.0.recipe.clip / self.0.corpus.grid().versions()
     }
 
-    /// Where the sound comes from.
+    /// The head's measurement, unless the head is the reference.
+    fn stand_in(&self) -> Option<StandIn<'_>> {
+        self.0.corpus.heads()?.stand_in(self.0.recipe.head?, self.direction_number())
+    }
+
+    /// Where the sound comes from. On another head than the reference, this is the direction of
+    /// that head's own measurement, and may differ from the grid's.
     pub fn direction(&self) -> Direction {
-        self.0.direction
+        *self.0.direction.get_or_init(|| match self.stand_in() {
+            Some(stand_in) => stand_in.direction(),
+            None => self.0.corpus.grid().direction(self.direction_number()),
+        })
     }
 
-    /// The sound before it reaches the head, at the corpus's rate. It is shorter than the clip.
+    /// The sound before it reaches the head, at the corpus's rate.
+    /// It leaves room in the clip for the tail of any head's response.
     pub fn dry(&self) -> &Sound {
-        self.0.corpus.grid().dry()
+        match self.0.corpus.sounds().zip(self.0.recipe.excerpt) {
+            Some((sounds, choice)) => self.0.excerpt.get_or_init(|| sounds.read(choice)),
+            None => self.0.corpus.grid().dry(),
+        }
     }
 
     /// `None` for a clip without noise.
     pub fn snr_db(&self) -> Option<f64> {
-        self.0.corpus.grid().snr_db(self.0.clip_number)
+        self.0.corpus.grid().snr_db(self.0.recipe.clip)
     }
 
     /// The sound at the ears, with noise.
     pub fn clip(&self) -> &Binaural {
-        let grid = self.0.corpus.grid();
-        self.0.clip.get_or_init(|| grid.with_noise_of(self.0.clip_number, self.reference()))
+        let Content { corpus, recipe, .. } = &*self.0;
+        self.0.clip.get_or_init(|| match self.snr_db().zip(recipe.noise) {
+            Some((snr_db, stream)) => {
+                let mut random = Random::new(corpus.seed(), "epoch noise", stream);
+                self.reference().with_noise(snr_db, &mut random)
+            }
+            None => corpus.grid().with_noise_of(recipe.clip, self.reference()),
+        })
     }
 
     /// The sound at the ears, without noise.
     pub fn reference(&self) -> Binaural {
-        let render = || self.0.corpus.grid().reference(self.direction_number());
-        self.0.reference.get_or_init(render).clone()
+        let grid = self.0.corpus.grid();
+        let render = |response: &Hrir| response.apply(&self.dry().samples).resized(grid.frames());
+        let reference = self.0.reference.get_or_init(|| match self.stand_in() {
+            Some(stand_in) => render(&stand_in.at_clip_rate()),
+            None => render(&grid.set().measurements()[self.direction_number()].response),
+        });
+        reference.clone()
     }
 
-    /// The head's response, at the rate of [`Corpus::measured`].
+    /// The head's response, at the rate of [`Corpus::measured`]. Its length depends on the head.
     pub fn response(&self) -> &Hrir {
         let corpus = &self.0.corpus;
-        match &self.0.origin {
-            Origin::Grid => &corpus.measured().measurements()[self.direction_number()].response,
-            Origin::Estimate(response) => response,
-            Origin::Average => corpus.mean_response(),
+        if self.is_average() {
+            return corpus.mean_response();
         }
+        self.0.response.get_or_init(|| match self.stand_in() {
+            Some(stand_in) => stand_in.at_measured_rate(),
+            None => corpus.measured().measurements()[self.direction_number()].response.clone(),
+        })
     }
 
     /// The clip's number, if this is exactly that clip of [`Corpus::grid`]. It can key a cache.
     pub fn grid_clip(&self) -> Option<usize> {
-        matches!(self.0.origin, Origin::Grid).then_some(self.0.clip_number)
+        let is_of_grid = self.0.origin == Origin::Measurement
+            && self.is_own_sound()
+            && self.stand_in().is_none()
+            && self.0.recipe.noise.is_none();
+        is_of_grid.then_some(self.0.recipe.clip)
     }
 
-    /// Whether the dry sound is the grid's.
+    /// Whether the dry sound is the run's own, and was not drawn from `data.sounds`.
     pub fn is_own_sound(&self) -> bool {
-        true
+        self.0.recipe.excerpt.is_none()
     }
 
     /// The sound's file below `data.sounds`, if it was drawn from there.
     pub fn sound_name(&self) -> Option<&str> {
-        None
+        Some(self.0.corpus.sounds()?.name(self.0.recipe.excerpt?))
     }
 
     /// The head's file below `data.subjects`, if the corpus has many heads.
     pub fn head_name(&self) -> Option<&str> {
-        None
+        let heads = self.0.corpus.heads()?;
+        match self.0.recipe.head {
+            Some(head) => Some(heads.name(head)),
+            None => self.0.corpus.split().reference_head(),
+        }
     }
 
     /// This example's sound and noise on an estimate: `clean` is the estimated sound at the ears,
@@ -116,9 +169,11 @@ impl Example {
     ) -> Self {
         Self(Arc::new(Content {
             corpus: self.0.corpus.clone(),
-            clip_number: self.0.clip_number,
-            direction,
-            origin: response.map_or(Origin::Average, Origin::Estimate),
+            recipe: self.0.recipe,
+            origin: if response.is_some() { Origin::Estimate } else { Origin::Average },
+            direction: OnceLock::from(direction),
+            excerpt: Arc::clone(&self.0.excerpt),
+            response: response.map(OnceLock::from).unwrap_or_default(),
             reference: OnceLock::from(clean),
             clip: OnceLock::new(),
         }))
@@ -126,7 +181,7 @@ impl Example {
 
     /// Whether it stands for the average of the training examples, and has no response of its own.
     pub fn is_average(&self) -> bool {
-        matches!(self.0.origin, Origin::Average)
+        self.0.origin == Origin::Average
     }
 }
 

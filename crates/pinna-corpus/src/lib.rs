@@ -8,11 +8,17 @@ mod corpus;
 mod directions;
 mod error;
 mod example;
+mod groups;
+mod heads;
 mod inputs;
 mod listing;
+mod loading;
 mod people;
+mod sampler;
+mod sounds;
 mod source;
 mod split;
+mod spool;
 
 pub use config::{BUILT_IN_HRTF, BUILT_IN_SOURCE, CorpusConfig, DEFAULTS, DataConfig};
 pub use corpus::Corpus;

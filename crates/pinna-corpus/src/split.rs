@@ -1,5 +1,7 @@
 //! What is trained on, and what is held out.
 
+use std::collections::HashSet;
+
 use pinna_dsp::Random;
 use pinna_hrtf::{Degrees, Direction, HrirSet};
 use serde::{Deserialize, Serialize};
@@ -46,12 +48,60 @@ pub struct Split {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) validation: Vec<usize>,
     distance_m: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) sounds: Option<SoundSplit>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) people: Option<HeadSplit>,
+}
+
+/// The split of `data.sounds`. A part without files uses the training ones.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SoundSplit {
+    /// Names below the folder.
+    #[serde(flatten)]
+    pub files: Parts<String>,
+    /// The length of every excerpt, which follows from the longest head of any part.
+    pub excerpt_samples: usize,
+}
+
+/// The split of `data.subjects`. A part without files uses the training ones.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct HeadSplit {
+    /// Names below the folder.
+    #[serde(flatten)]
+    pub files: Parts<String>,
+    pub reference: String,
+    /// The reference head's test directions, if the run is scored on validation.
+    /// Other heads' measurements around them are not used either.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unused_directions: Vec<usize>,
 }
 
 impl Split {
     /// The median distance of the training directions' sources, in metres.
     pub fn distance_m(&self) -> f64 {
         self.distance_m
+    }
+
+    /// The reference head's file below `data.subjects`, or `None` if the head is `data.hrtf`.
+    pub fn reference_head(&self) -> Option<&str> {
+        self.people.as_ref().map(|people| people.reference.as_str())
+    }
+
+    /// The measurements of each part, in the order of [`Parts::each`].
+    pub(crate) fn directions(&self) -> [&[usize]; 3] {
+        [&self.train, &self.held_out, &self.validation]
+    }
+
+    /// How many directions each part has, in the order of [`Parts::each`].
+    pub(crate) fn sizes(&self) -> [usize; 3] {
+        self.directions().map(<[usize]>::len)
+    }
+
+    /// Those of the measurements at `indices` that are in no part.
+    pub(crate) fn left_out_of(&self, indices: &[usize]) -> Vec<usize> {
+        let used: HashSet<usize> = self.directions().concat().into_iter().collect();
+        indices.iter().copied().filter(|index| !used.contains(index)).collect()
     }
 
     /// Splits the measurements at `usable`, each together with its mirror image: in a symmetric set
@@ -88,12 +138,12 @@ impl Split {
             )));
         }
         let distance_m = set.subset(&train).expect("the indices come from this set").distance_m();
-        Ok(Self { train, held_out, validation, distance_m })
+        Ok(Self { train, held_out, validation, distance_m, sounds: None, people: None })
     }
 
     /// The training directions of `set`, then the scored ones, then those for validation.
     pub(crate) fn select(&self, set: &HrirSet) -> Result<HrirSet, CorpusError> {
-        let indices = [&self.train[..], &self.held_out, &self.validation].concat();
+        let indices = self.directions().concat();
         match set.subset(&indices) {
             Some(selected) if !self.train.is_empty() && !self.held_out.is_empty() => Ok(selected),
             _ => Err(CorpusError::Setting("it does not fit the set".into())),
@@ -110,14 +160,52 @@ pub(crate) fn validation_note(things: &str) -> String {
 }
 
 /// The members of each part.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Parts<T> {
     pub train: Vec<T>,
     /// The scored part.
     pub held_out: Vec<T>,
     /// Empty if the validation part is the scored one.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
     pub validation: Vec<T>,
+}
+
+impl<T> Parts<T> {
+    /// Makes each part from its index in [`each`](Self::each).
+    pub fn from_fn(members: impl FnMut(usize) -> Vec<T>) -> Self {
+        let [train, held_out, validation] = std::array::from_fn(members);
+        Self { train, held_out, validation }
+    }
+
+    /// The training part, the scored one and the one for validation, as directions are numbered.
+    pub fn each(&self) -> [&[T]; 3] {
+        [&self.train, &self.held_out, &self.validation]
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &T> {
+        self.each().into_iter().flatten()
+    }
+
+    pub fn map<U>(&self, mut function: impl FnMut(&[T]) -> Vec<U>) -> Parts<U> {
+        Parts::from_fn(|part| function(self.each()[part]))
+    }
+
+    /// Each member's place in [`all`](Self::all).
+    pub fn numbered(&self) -> Parts<usize> {
+        let mut numbers = 0..;
+        self.map(|members| numbers.by_ref().take(members.len()).collect())
+    }
+
+    /// Such as "with 3 held out and 2 for validation".
+    pub fn describe_held_out(&self) -> String {
+        match (self.held_out.len(), self.validation.len()) {
+            (0, 0) => "with none held out".into(),
+            (held_out, 0) => format!("with {held_out} held out"),
+            (held_out, validation) => {
+                format!("with {held_out} held out and {validation} for validation")
+            }
+        }
+    }
 }
 
 /// How many items the parts that are held out should have.
@@ -146,6 +234,20 @@ impl Shares {
     pub fn without_validation_fraction(self) -> Option<Self> {
         let validation = if self.score_on == Part::Validation { self.test } else { 0 };
         (validation < self.validation).then_some(Self { validation, ..self })
+    }
+
+    /// The largest shares up to these that leave one of `count` items to train on.
+    /// Validation gives way first.
+    pub fn leaving_one_of(self, count: usize) -> Self {
+        let mut shares = self;
+        if shares.test + shares.validation >= count {
+            shares = shares.without_validation_fraction().unwrap_or(shares);
+        }
+        if shares.test + shares.validation >= count {
+            shares.validation = 0;
+            shares.test = shares.test.min(count.saturating_sub(1));
+        }
+        shares
     }
 
     /// Deals whole groups in their order: to the test, then to validation, and the rest to training.

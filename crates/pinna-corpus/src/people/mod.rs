@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use body::{BodyTable, Measurements};
 
+use crate::listing::{Listing, SUBJECTS, some_of};
 use crate::split::{Shares, validation_note};
 use crate::{CorpusConfig, CorpusError, Input, Inputs, Part};
 
@@ -53,6 +54,7 @@ impl People {
             inputs.notes.push(format!("{BODY_TABLE} has rows for {} of them.", body.people()));
         }
         let split = draw_split(&folder, config, &mut inputs.notes)?;
+        pass_over_subfolders(&config.data.subjects, &mut inputs)?;
         let paths: Vec<_> = folder.files.all().collect();
         // Collecting twice makes the error the first file's, whichever thread met one first.
         let hashed: Vec<_> = paths.par_iter().map(|path| Input::file(path)).collect();
@@ -130,6 +132,22 @@ impl People {
     }
 }
 
+/// Says that the sets in subfolders of `root` are not used.
+fn pass_over_subfolders(root: &Path, inputs: &mut Inputs) -> Result<(), FileError> {
+    let mut nested = Listing::of(root, &SUBJECTS)?.names;
+    nested.retain(|name| name.contains('/'));
+    if !nested.is_empty() {
+        inputs.warnings.push(format!(
+            "{} SOFA file(s) in subfolders were passed over, as whole sets are learnt from one \
+             database, directly in `data.subjects`: {}.",
+            nested.len(),
+            some_of(&nested)
+        ));
+    }
+    inputs.passed_over.extend(nested.into_iter().map(|name| (name, "it is in a subfolder".into())));
+    Ok(())
+}
+
 /// Manikins are never held out, as a database may hold one several times.
 fn draw_split(
     folder: &Folder,
@@ -198,14 +216,14 @@ impl Folder {
 
 /// The files directly in a folder of people.
 #[derive(Debug)]
-pub(crate) struct PeopleFiles {
+struct PeopleFiles {
     sets: Vec<PathBuf>,
     body: Option<PathBuf>,
     sparse: Option<PathBuf>,
 }
 
 impl PeopleFiles {
-    pub fn list(root: &Path) -> Result<Self, FileError> {
+    fn list(root: &Path) -> Result<Self, FileError> {
         let unreadable = |source| FileError::read(root, source);
         let mut paths = Vec::new();
         for entry in std::fs::read_dir(root).map_err(unreadable)? {
@@ -226,7 +244,7 @@ impl PeopleFiles {
         Ok(files)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &PathBuf> {
+    fn all(&self) -> impl Iterator<Item = &PathBuf> {
         self.sets.iter().chain(&self.body).chain(&self.sparse)
     }
 }
