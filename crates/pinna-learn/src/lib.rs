@@ -3,14 +3,12 @@
 //! A clip becomes four planes, laid out `[ear][plane][bin][frame]` with the left ear first.
 
 mod compat;
-mod config;
 mod convolutional;
 mod dense;
 mod filter;
 mod subject;
 
 pub use compat::{Checkpoint, Diverged, Loss, Model, ModelKind, Stage, Trainer, TrainingConfig};
-pub use config::DenseConfig;
 pub use convolutional::architecture::Architecture;
 pub use convolutional::config::{
     Channels, DenseOutput, NetworkConfig, Normalisation, Phase, Pooling, RepresentationConfig,
@@ -18,8 +16,12 @@ pub use convolutional::config::{
 };
 pub use convolutional::objective::TrainingData;
 pub use convolutional::representation::Representation;
-pub use filter::FilterModel;
+pub use dense::DenseConfig;
+pub use filter::{FilterFamily, FilterModel};
 pub use pinna_family::{
     DecodedFilter, InvalidSetting, LatentMap, Projection, Schedule, principal_components, t_sne,
 };
-pub use subject::{ChoiceSearch, Guess, Layout, Person, Population, SubjectModel};
+pub use subject::{
+    ChoiceSearch, EarSearch, Guess, Layout, Person, Personaliser, Population, SubjectFamily,
+    SubjectModel,
+};

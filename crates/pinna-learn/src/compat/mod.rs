@@ -1,9 +1,11 @@
 //! The types that name the built-in models and stages, as thin forms of the families.
 
 mod checkpoint;
+mod filter;
 mod loss;
 mod model;
 mod stage;
+mod subject;
 mod trainer;
 mod training_config;
 

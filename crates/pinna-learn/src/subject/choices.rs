@@ -6,22 +6,21 @@ use rayon::prelude::*;
 
 use super::{Guess, SubjectModel};
 
-const CANDIDATES: usize = 600;
 /// Candidates are compared at this many directions.
-const DIRECTIONS: usize = 24;
-/// Pairs that are weighed for each question.
-const PROPOSALS: usize = 200;
-/// A set that is this much closer to the listener's own is taken to be chosen 73 % of the time.
-const SENSITIVITY_DB: f32 = 0.5;
+const COMPARED_DIRECTIONS: usize = 24;
+/// How many pairs are weighed for each question.
+const PROPOSED_PAIRS: usize = 200;
 
 /// Keeps a belief over candidate listeners, and asks what would tell them apart best. A listener is
 /// taken to prefer the set nearer their own in spectrum, with some mistakes.
 pub struct ChoiceSearch {
+    /// `[candidate, dimension]`.
     latents: Array2<f32>,
-    /// RMS differences in dB between the candidates.
-    distances: Array2<f32>,
-    /// Sums to 1.
+    /// RMS differences between the candidates.
+    distances_db: Array2<f32>,
+    /// Each candidate's probability.
     belief: Array1<f32>,
+    sensitivity_db: f32,
     itd_size: Option<f32>,
     seed: u64,
     answered: u64,
@@ -29,52 +28,22 @@ pub struct ChoiceSearch {
 }
 
 impl ChoiceSearch {
-    /// The candidates vary as the model's people do, round their mean or round `centre`, which must be this model's.
+    /// The candidates vary as the model's people do, around their mean or around `centre`, which
+    /// must be this model's.
     pub fn new(model: &SubjectModel, centre: Option<&Guess>, seed: u64) -> Self {
-        let (population, layout) = (&model.population, model.population.layout());
-        let known: Vec<_> =
-            population.people().par_iter().map(|person| model.encode(person)).collect();
-        let known = Array2::from_shape_fn((known.len(), known[0].len()), |(person, axis)| {
-            known[person][axis]
-        });
-        let mean = known.mean_axis(Axis(0)).expect("there is a person");
-        let draws = Random::new(seed, "candidates", 0).normal(CANDIDATES * known.nrows());
-        let mixtures = Array2::from_shape_vec((CANDIDATES, known.nrows()), draws)
-            .expect("as many draws")
-            / (known.nrows() as f32).sqrt();
-        let latents = mixtures.dot(&(&known - &mean))
-            + centre.map_or(mean, |centre| centre.latent.clone().into());
-
-        let spectra = |candidate: usize| {
-            let ears = model.vae.decode(
-                population,
-                &latents.row(candidate).to_vec(),
-                &layout.spread(DIRECTIONS),
-            );
-            concatenate![Axis(0), ears.left, ears.right]
-                .slice(s![.., layout.telling_bins()])
-                .iter()
-                .copied()
-                .collect::<Vec<_>>()
-        };
-        let spectra: Vec<_> = (0..CANDIDATES).into_par_iter().map(spectra).collect();
-        let spectra = Array2::from_shape_fn((CANDIDATES, spectra[0].len()), |(row, column)| {
-            spectra[row][column] - spectra[0][column]
-        });
-        let products = spectra.dot(&spectra.t()) / spectra.ncols() as f32;
-        let distances = Array2::from_shape_fn(products.dim(), |(a, b)| {
-            (products[[a, a]] + products[[b, b]] - 2.0 * products[[a, b]]).max(0.0).sqrt()
-        });
+        let latents = draw_candidates(model, centre, seed);
+        let count = latents.nrows();
         let mut search = Self {
+            distances_db: spectral_distances_db(model, &latents),
             latents,
-            distances,
-            belief: Array1::from_elem(CANDIDATES, 1.0 / CANDIDATES as f32),
+            belief: Array1::from_elem(count, 1.0 / count as f32),
+            sensitivity_db: model.config.choice_sensitivity_db,
             itd_size: centre.and_then(|centre| centre.itd_size),
             seed,
             answered: 0,
             pair: [0, 1],
         };
-        search.ask();
+        search.choose_pair();
         search
     }
 
@@ -86,12 +55,13 @@ impl ChoiceSearch {
     /// Takes the answer to [`pair`](Self::pair): whether the first was better, or `None` for a tie.
     pub fn answer(&mut self, prefers_first: Option<bool>) {
         if let Some(prefers_first) = prefers_first {
-            self.belief *=
-                &self.chances(if prefers_first { self.pair } else { [self.pair[1], self.pair[0]] });
+            let [first, second] = self.pair;
+            let ranked = if prefers_first { [first, second] } else { [second, first] };
+            self.belief *= &self.likelihoods(ranked);
             self.belief /= self.belief.sum();
         }
         self.answered += 1;
-        self.ask();
+        self.choose_pair();
     }
 
     /// The mean of the belief.
@@ -99,21 +69,61 @@ impl ChoiceSearch {
         Guess { latent: self.belief.dot(&self.latents).to_vec(), itd_size: self.itd_size }
     }
 
-    /// For each candidate listener, the chance of choosing the first. One answer in ten is a guess.
-    fn chances(&self, [first, second]: [usize; 2]) -> Array1<f32> {
-        (&self.distances.row(first) - &self.distances.row(second))
-            .mapv(|farther_db| 0.05 + 0.9 / (1.0 + (farther_db / SENSITIVITY_DB).exp()))
+    /// For each candidate listener, the chance of choosing the first. The lapse rate is 0.1.
+    fn likelihoods(&self, [first, second]: [usize; 2]) -> Array1<f32> {
+        let farther_db = &self.distances_db.row(first) - &self.distances_db.row(second);
+        farther_db.mapv(|farther_db| 0.05 + 0.9 / (1.0 + (farther_db / self.sensitivity_db).exp()))
     }
 
-    fn ask(&mut self) {
+    /// Takes the pair whose answer has the most mutual information with the listener's identity.
+    fn choose_pair(&mut self) {
         let entropy = |chance: f32| -chance * chance.ln() - (1.0 - chance) * (1.0 - chance).ln();
         let information = |pair: [usize; 2]| {
-            let chances = self.chances(pair);
+            let chances = self.likelihoods(pair);
             entropy(self.belief.dot(&chances)) - self.belief.dot(&chances.mapv(entropy))
         };
-        let order = Random::new(self.seed, "pairs", self.answered).permutation(CANDIDATES);
-        let pairs =
-            order.as_chunks().0.iter().take(PROPOSALS).map(|&pair| (information(pair), pair));
-        self.pair = pairs.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(self.pair, |(_, pair)| pair);
+        let order = Random::new(self.seed, "pairs", self.answered).permutation(self.belief.len());
+        let proposed = order.as_chunks().0.iter().take(PROPOSED_PAIRS);
+        let weighed = proposed.map(|&pair| (information(pair), pair));
+        if let Some((_, pair)) = weighed.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            self.pair = pair;
+        }
     }
+}
+
+/// `[candidate, dimension]`: normal draws with the covariance of the people's latent vectors.
+fn draw_candidates(model: &SubjectModel, centre: Option<&Guess>, seed: u64) -> Array2<f32> {
+    let people = model.population().people();
+    let known: Vec<_> = people.par_iter().map(|person| model.encode(person)).collect();
+    let shape = (people.len(), known[0].len());
+    let known = Array2::from_shape_fn(shape, |(person, axis)| known[person][axis]);
+    let mean = known.mean_axis(Axis(0)).expect("there is a person");
+
+    let count = model.config.choice_candidates;
+    let draws = Random::new(seed, "candidates", 0).normal(count * people.len());
+    let draws = Array2::from_shape_vec((count, people.len()), draws).expect("as many draws");
+    let mixtures = draws / (people.len() as f32).sqrt();
+    let offsets = mixtures.dot(&(&known - &mean));
+    offsets + centre.map_or(mean, |centre| centre.latent.clone().into())
+}
+
+/// `[candidate, candidate]`: the RMS difference of the decoded gains within the band.
+fn spectral_distances_db(model: &SubjectModel, latents: &Array2<f32>) -> Array2<f32> {
+    let directions = model.layout().spread(COMPARED_DIRECTIONS);
+    let band = model.layout().bins_within(model.config.band_hz);
+    let gains_of = |candidate: usize| -> Vec<f32> {
+        let latent = latents.row(candidate).to_vec();
+        let ears = model.vae.decode(model.population(), &latent, &directions);
+        let both = concatenate![Axis(0), ears.left, ears.right];
+        both.slice(s![.., band.clone()]).iter().copied().collect()
+    };
+    let gains: Vec<_> = (0..latents.nrows()).into_par_iter().map(gains_of).collect();
+    // Less the first candidate's, so that the products below do not cancel in single precision.
+    let gains = Array2::from_shape_fn((gains.len(), gains[0].len()), |(row, column)| {
+        gains[row][column] - gains[0][column]
+    });
+    let products = gains.dot(&gains.t()) / gains.ncols() as f32;
+    Array2::from_shape_fn(products.dim(), |(a, b)| {
+        (products[[a, a]] + products[[b, b]] - 2.0 * products[[a, b]]).max(0.0).sqrt()
+    })
 }

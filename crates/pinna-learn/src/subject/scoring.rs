@@ -1,0 +1,201 @@
+//! The held-out people's sets, completed and personalised, against the true ones.
+
+use pinna_dsp::Random;
+use pinna_family::{Context, FamilyError, Means, People, Progress, Scores, Weights};
+use pinna_files::{FileError, csv_row};
+use pinna_hrtf::{HrirSet, Measurement, lap_errors};
+
+use super::methods::{
+    Completion, GENERATED, MEASURES, Personalisation, SPARSITY_LEVELS, metric_key, sparse_condition,
+};
+use super::trained::{TrainedStage, final_latents};
+use super::{ChoiceSearch, Guess, Person, SubjectModel};
+
+/// The simulated listener compares sets at this many directions.
+const JUDGED_DIRECTIONS: usize = 24;
+
+/// A value for each of [`MEASURES`].
+type Errors = [Option<f64>; 3];
+
+/// One estimate of one person's set.
+struct Score {
+    method: Completion,
+    split: &'static str,
+    /// What was given, such as `from_3`.
+    condition: String,
+    person: usize,
+    errors: Errors,
+}
+
+pub(super) fn score(
+    context: &Context,
+    weights: &Weights,
+    progress: &dyn Progress,
+) -> Result<Scores, FamilyError> {
+    let people = context.people()?;
+    let stage = TrainedStage::for_scoring(context, weights)?;
+    let scorer = Scorer { stage, people, seed: context.settings().seed() };
+    let mut rows = Vec::new();
+    progress.begin("scoring", 0, people.split().held_out.len());
+    for &person in &people.split().held_out {
+        let truth = true_set(people, person)?;
+        rows.extend(scorer.completions(person, &truth));
+        rows.extend(scorer.personalisations(person, &truth));
+        progress.advance(None);
+    }
+    progress.end();
+    drop(scorer);
+
+    let mut scores = Scores::default();
+    scores.means = means(&rows);
+    scores.clips_csv = clips_csv(&rows, people);
+    scores.latents_csv = latents_csv(&final_latents(context, weights)?, people);
+    Ok(scores)
+}
+
+/// A person's set as it was measured, with each direction once.
+pub(super) fn true_set(people: &People, person: usize) -> Result<HrirSet, FileError> {
+    let set = HrirSet::read(&people.sets()[person])?;
+    Ok(set.subset(&set.distinct_directions()).unwrap_or(set))
+}
+
+struct Scorer<'a> {
+    stage: TrainedStage,
+    people: &'a People,
+    seed: u64,
+}
+
+impl Scorer<'_> {
+    fn completions(&self, person: usize, truth: &HrirSet) -> Vec<Score> {
+        let mut rows = Vec::new();
+        for count in SPARSITY_LEVELS {
+            let sparse = self.people.given(truth, count);
+            for method in Completion::ALL {
+                rows.push(Score {
+                    method,
+                    split: self.people.scored_on().name(),
+                    condition: sparse_condition(count),
+                    person,
+                    errors: errors(truth, method.complete(&self.stage.model, &sparse, truth)),
+                });
+            }
+        }
+        rows
+    }
+
+    fn personalisations(&self, person: usize, truth: &HrirSet) -> Vec<Score> {
+        let score = |way: Personalisation| {
+            let estimate = self.personalise(way, person, truth)?;
+            Some(Score {
+                method: way.filed_under(),
+                split: GENERATED,
+                condition: way.condition().into(),
+                person,
+                errors: errors(truth, set_like(&self.stage.model, &estimate, truth)),
+            })
+        };
+        Personalisation::ALL.into_iter().filter_map(score).collect()
+    }
+
+    /// `None` if the run lacks the data for this way.
+    fn personalise(&self, way: Personalisation, person: usize, truth: &HrirSet) -> Option<Person> {
+        let guess = match way {
+            Personalisation::BodyMeasurements => {
+                let body = self.people.body()?;
+                self.stage.guess(body, &body.of_person(person))
+            }
+            Personalisation::SimulatedChoices => Some(self.simulate_choices(person, truth)),
+            Personalisation::MeanPerson => None,
+        };
+        // Someone without measurements gets the mean, so that every row is over the same people.
+        Some(match guess {
+            Some(guess) => self.stage.model.decode_guess(&guess),
+            None => self.stage.model.population().mean().clone(),
+        })
+    }
+
+    /// The listener takes the set with the lower LSD from their own, but misjudges it at random.
+    fn simulate_choices(&self, person: usize, truth: &HrirSet) -> Guess {
+        let model = &self.stage.model;
+        let own = truth.subset(&truth.spread(JUDGED_DIRECTIONS)).expect("a set has a direction");
+        let mut search = ChoiceSearch::new(model, None, self.seed);
+        let mut random = Random::new(self.seed, "simulated listener", person as u64);
+        for noise in random.normal(model.config.simulated_choices) {
+            let [first_db, second_db] = search.pair().map(|latent| {
+                let [lsd_db, ..] = errors(&own, set_like(model, &model.decode(&latent), &own));
+                lsd_db
+            });
+            let noise_db = model.config.simulated_noise_db * f64::from(noise);
+            search.answer(first_db.zip(second_db).map(|(first, second)| first - second < noise_db));
+        }
+        search.best()
+    }
+}
+
+/// `person` at the directions, rate and length of `truth`, with nothing else from it.
+fn set_like(model: &SubjectModel, person: &Person, truth: &HrirSet) -> Option<HrirSet> {
+    let measurement = |at: &Measurement| {
+        let response = person.response(model.layout(), at.direction, truth.rate(), truth.length());
+        Measurement::new(at.direction, at.distance_m, response)
+    };
+    HrirSet::new(truth.measurements().iter().map(measurement).collect()).ok()
+}
+
+fn errors(truth: &HrirSet, estimate: Option<HrirSet>) -> Errors {
+    match estimate.map(|estimate| lap_errors(truth, &estimate)) {
+        Some(Ok(errors)) => [Some(errors.lsd_db), errors.itd_error_us, errors.ild_error_db],
+        _ => [None; 3],
+    }
+}
+
+/// The means over people for each condition. Completions get a mean over all conditions too.
+fn means(rows: &[Score]) -> Means {
+    let mut means = Means::default();
+    let first_person = rows.iter().take_while(|row| row.person == rows[0].person);
+    for Score { method, split, condition, .. } in first_person {
+        let of_method = rows.iter().filter(|row| row.method == *method && row.split == *split);
+        let of_condition = of_method.clone().filter(|row| row.condition == *condition);
+        let set = if method.is_baseline() { Means::set_baseline } else { Means::set_model };
+        for (index, measure) in MEASURES.into_iter().enumerate() {
+            let key = metric_key(measure, condition);
+            set(&mut means, method.name(), split, &key, mean(of_condition.clone(), index));
+            if *split != GENERATED {
+                set(&mut means, method.name(), split, measure.key, mean(of_method.clone(), index));
+            }
+        }
+    }
+    if rows.iter().any(|row| row.errors.contains(&None)) {
+        let note = "Some errors are null, as a response has a silent ear or is not finite.";
+        means.notes.push(note.into());
+    }
+    means
+}
+
+/// `None` if any row lacks the measure with this index.
+fn mean<'a>(rows: impl Iterator<Item = &'a Score>, measure: usize) -> Option<f64> {
+    let values: Vec<f64> = rows.map(|row| row.errors[measure]).collect::<Option<_>>()?;
+    Some(values.iter().sum::<f64>() / values.len() as f64)
+}
+
+fn clips_csv(rows: &[Score], people: &People) -> String {
+    let keys = MEASURES.map(|measure| measure.key);
+    let mut text = csv_row(["model", "split", "person", "given"].into_iter().chain(keys));
+    for row in rows {
+        let name = people.name(row.person);
+        let labels = [row.method.name(), row.split, &name, &row.condition].map(String::from);
+        let errors =
+            row.errors.map(|error| error.map_or(String::new(), |x| (x as f32).to_string()));
+        text += &csv_row(labels.into_iter().chain(errors));
+    }
+    text
+}
+
+fn latents_csv(latents: &[Vec<f32>], people: &People) -> String {
+    let axes = (0..latents[0].len()).map(|axis| format!("z{axis}"));
+    let mut text = csv_row(["person".into()].into_iter().chain(axes));
+    for (person, latent) in latents.iter().enumerate() {
+        text +=
+            &csv_row([people.name(person)].into_iter().chain(latent.iter().map(f32::to_string)));
+    }
+    text
+}

@@ -1,0 +1,117 @@
+//! A run's mean scores as tables, for the terminal and for the report.
+
+use pinna_family::{Means, Measure, Part};
+use pinna_report::{Block, Row};
+
+use super::methods::{
+    Completion, GENERATED, MEASURES, Personalisation, SPARSITY_LEVELS, metric_key, sparse_condition,
+};
+
+pub(super) struct ScoreTable {
+    /// The heading of the rows' labels.
+    title: String,
+    /// Each column's heading, and what it measures.
+    columns: Vec<(String, Measure)>,
+    rows: Vec<ScoreRow>,
+}
+
+struct ScoreRow {
+    label: &'static str,
+    is_baseline: bool,
+    values: Vec<Option<f64>>,
+}
+
+/// The mean error of `method` from `count` directions, on whichever part was scored.
+pub(super) fn completion_mean(
+    means: &Means,
+    method: Completion,
+    measure: Measure,
+    count: usize,
+) -> Option<f64> {
+    let key = metric_key(measure, &sparse_condition(count));
+    let of_part = |part: Part| means.get(method.name(), part.name(), &key);
+    of_part(Part::Test).or(of_part(Part::Validation))
+}
+
+/// All tables and the notes, for the terminal.
+pub(super) fn as_text(means: &Means) -> String {
+    let mut text = String::new();
+    for measure in MEASURES {
+        text += &ScoreTable::of_completions(means, measure).text();
+    }
+    text + &ScoreTable::of_personalisations(means).text() + &means.notes.concat()
+}
+
+impl ScoreTable {
+    /// A row for each method, and a column for each number of given directions.
+    pub fn of_completions(means: &Means, measure: Measure) -> Self {
+        let row = |method: Completion| ScoreRow {
+            label: method.name(),
+            is_baseline: method.is_baseline(),
+            values: SPARSITY_LEVELS
+                .map(|count| completion_mean(means, method, measure, count))
+                .into(),
+        };
+        Self {
+            title: measure.heading(),
+            columns: SPARSITY_LEVELS.map(|count| (format!("From {count}"), measure)).into(),
+            rows: Completion::ALL.map(row).into(),
+        }
+    }
+
+    /// A row for each way that has an LSD, and a column for each measure.
+    pub fn of_personalisations(means: &Means) -> Self {
+        let mut rows = Vec::new();
+        for way in Personalisation::ALL {
+            let method = way.filed_under();
+            let values = MEASURES.map(|measure| {
+                means.get(method.name(), GENERATED, &metric_key(measure, way.condition()))
+            });
+            if values[0].is_some() {
+                let is_baseline = method.is_baseline();
+                rows.push(ScoreRow { label: way.label(), is_baseline, values: values.into() });
+            }
+        }
+        Self {
+            title: "With no direction measured".into(),
+            columns: MEASURES.map(|measure| (measure.heading(), measure)).into(),
+            rows,
+        }
+    }
+
+    fn text(&self) -> String {
+        let mut text = format!("{:<40}", self.title);
+        for (heading, _) in &self.columns {
+            text += &format!("{heading:>16}");
+        }
+        for row in &self.rows {
+            let mut label = row.label.to_string();
+            if row.is_baseline && !label.ends_with("(baseline)") {
+                label += " (baseline)";
+            }
+            text += &format!("\n  {label:<38}");
+            for ((_, measure), value) in self.columns.iter().zip(&row.values) {
+                text += &format!("{:>16}", measure.format(*value));
+            }
+        }
+        text + "\n"
+    }
+
+    /// For the report, with the lowest of each column marked.
+    pub fn block(&self) -> Block {
+        let cell = |(column, value): (usize, &Option<f64>)| {
+            let (_, measure) = &self.columns[column];
+            let lowest = self.rows.iter().filter_map(|row| row.values[column]).reduce(f64::min);
+            let text = measure.format(*value);
+            let is_lowest = value.is_some() && text == measure.format(lowest);
+            (text, is_lowest)
+        };
+        let row = |row: &ScoreRow| {
+            let shown = Row::new(row.label, row.values.iter().enumerate().map(cell).collect());
+            if row.is_baseline { shown.muted() } else { shown }
+        };
+        let mut headings = vec![self.title.clone()];
+        headings.extend(self.columns.iter().map(|(heading, _)| heading.clone()));
+        Block::Table(headings, self.rows.iter().map(row).collect())
+    }
+}
