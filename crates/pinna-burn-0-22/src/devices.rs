@@ -13,7 +13,10 @@ pub fn device(device: &pinna_compute::Device) -> Device {
 }
 
 /// `count` devices: `first`, and the GPUs that are listed after it. All of the CPU's are one and the same.
-pub fn devices(first: &pinna_compute::Device, count: usize) -> Result<Vec<Device>, InvalidSetting> {
+pub(crate) fn devices(
+    first: &pinna_compute::Device,
+    count: usize,
+) -> Result<Vec<Device>, InvalidSetting> {
     match first.choice() {
         DeviceChoice::Gpu(index) if count > 1 => {
             let gpus: Vec<_> = Adapter::all().iter().skip(index).take(count).map(gpu).collect();

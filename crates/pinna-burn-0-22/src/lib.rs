@@ -49,7 +49,7 @@ mod vae;
 mod weights;
 
 pub use burn;
-pub use devices::{device, devices};
+pub use devices::device;
 pub use learner::{learner, learner_on};
 pub use objective::{Loss, LossFn, Objective};
 pub use tensors::{array, tensor};

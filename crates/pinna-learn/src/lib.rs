@@ -8,14 +8,16 @@ mod dense;
 mod filter;
 mod subject;
 
-pub use compat::{Checkpoint, Diverged, Loss, Model, ModelKind, Stage, Trainer, TrainingConfig};
+pub use compat::{
+    Checkpoint, Diverged, Loss, Model, ModelKind, Stage, Trainer, TrainingConfig, TrainingData,
+};
 pub use convolutional::architecture::Architecture;
 pub use convolutional::config::{
     Channels, DenseOutput, NetworkConfig, Normalisation, Phase, Pooling, RepresentationConfig,
     RepresentationKind,
 };
-pub use convolutional::objective::TrainingData;
 pub use convolutional::representation::Representation;
+pub use convolutional::{ConvolutionalFamily, MeanClip};
 pub use dense::DenseConfig;
 pub use filter::{FilterFamily, FilterModel};
 pub use pinna_family::{

@@ -1,12 +1,10 @@
 use std::path::Path;
 
 use burn::tensor::Device;
-use pinna_dsp::Ears;
-use pinna_family::{Arrays, ERROR_TERM, FamilyError, KL_TERM, LearnerState};
+use pinna_family::{Arrays, ERROR_TERM, FamilyError, KL_TERM, LearnerState, Weights};
 use pinna_files::FileError;
 
-use crate::convolutional::assembly;
-use crate::convolutional::initialisation::initial_weights;
+use crate::convolutional::initialisation::inherited_weights;
 use crate::convolutional::network::Vae;
 use crate::{Architecture, Loss, Stage, TrainingConfig};
 
@@ -28,16 +26,13 @@ impl Checkpoint {
         seed: u64,
         earlier: &[Self],
     ) -> Option<Self> {
-        let of = |stage| Self::weights_of(stage, earlier);
-        let weights = match stage {
-            Stage::Mono => initial_weights(architecture, seed),
-            Stage::ParallelLeft | Stage::ParallelRight => of(Stage::Mono)?.clone(),
-            Stage::Stereo => {
-                let branches = Ears::new(of(Stage::ParallelLeft)?, of(Stage::ParallelRight)?);
-                assembly::stereo_weights(architecture, of(Stage::Mono)?, branches)
-            }
-            _ => return None,
-        };
+        let weights = inherited_weights(
+            stage.convolutional()?,
+            architecture,
+            seed,
+            &Self::all_weights(earlier),
+        )
+        .ok()?;
         Some(Self::start(stage, weights))
     }
 
@@ -45,11 +40,16 @@ impl Checkpoint {
         Self { stage, weights, moments: Arrays::new(), losses: Vec::new() }
     }
 
-    pub(crate) fn weights_of(stage: Stage, checkpoints: &[Self]) -> Option<&Arrays> {
-        checkpoints.iter().find(|found| found.stage == stage).map(|found| &found.weights)
+    /// Where a stage comes twice, its first checkpoint counts.
+    pub(super) fn all_weights(checkpoints: &[Self]) -> Weights {
+        let mut weights = Weights::default();
+        for checkpoint in checkpoints.iter().rev() {
+            weights.insert(checkpoint.stage.name(), checkpoint.weights.clone());
+        }
+        weights
     }
 
-    /// Whose it is.
+    /// The stage that it belongs to.
     pub fn stage(&self) -> Stage {
         self.stage
     }
@@ -81,7 +81,7 @@ impl Checkpoint {
         };
         let stored = pinna_family::Checkpoint::read(path, stage.name())?;
         let LearnerState { weights, optimiser: moments, .. } = stored.state;
-        if Stage::CONVOLUTIONAL.contains(&stage) {
+        if let Some(stage) = stage.convolutional() {
             Vae::with_weights(architecture, stage.ears(), &weights, &Device::flex())
                 .map_err(mismatch)?;
         }

@@ -2,14 +2,11 @@
 
 use std::fmt;
 
-use burn::tensor::{Device, Tensor};
-use pinna_burn_0_22::{array, tensor};
-use pinna_family::Array;
 use serde::{Deserialize, Serialize};
 
-use crate::convolutional::architecture::PLANES_PER_EAR;
-use crate::convolutional::network::{Output, Vae};
-use crate::{Architecture, Checkpoint, Representation, Stage};
+use super::{Checkpoint, Stage};
+use crate::convolutional::model::Networks;
+use crate::{Architecture, Representation};
 
 /// The kinds of VAE.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -67,12 +64,7 @@ impl fmt::Display for ModelKind {
 #[derive(Debug)]
 pub struct Model {
     kind: ModelKind,
-    networks: Vec<Vae>,
-    output: Output,
-    /// One network's input: `[1, planes, bins, frames]`.
-    shape: [usize; 4],
-    latent: usize,
-    device: Device,
+    networks: Box<Networks>,
 }
 
 impl Model {
@@ -84,16 +76,10 @@ impl Model {
         checkpoints: &[Checkpoint],
         device: &pinna_compute::Device,
     ) -> Option<Self> {
-        let device = pinna_burn_0_22::device(device);
-        let network = |&stage: &Stage| {
-            let weights = Checkpoint::weights_of(stage, checkpoints)?;
-            Vae::with_weights(architecture, stage.ears(), weights, &device).ok()
-        };
-        let networks = kind.stages().iter().map(network).collect::<Option<_>>()?;
-        let size = &architecture.representation;
-        let shape = [1, kind.stages()[0].ears() * PLANES_PER_EAR, size.bins, size.frames];
-        let (output, latent) = (Output::of(representation, &device), architecture.network.latent);
-        Some(Self { kind, networks, output, shape, latent, device })
+        let weights = Checkpoint::all_weights(checkpoints);
+        let cell_weights = representation.cell_weights();
+        let networks = Networks::new(kind.name(), architecture, cell_weights, &weights, device);
+        Some(Self { kind, networks: Box::new(networks.ok()?) })
     }
 
     /// Which model this is.
@@ -103,7 +89,7 @@ impl Model {
 
     /// The length of a clip's latent vector.
     pub fn dimensions(&self) -> usize {
-        self.networks.len() * self.latent
+        self.networks.dimensions()
     }
 
     /// The mean of the posterior.
@@ -111,7 +97,7 @@ impl Model {
     /// # Panics
     /// Unless `planes` are one clip's, of the model's size.
     pub fn encode(&self, planes: &[f32]) -> Vec<f32> {
-        self.through_networks(planes, self.shape, |network, planes| network.encode(planes).0)
+        self.networks.encode(planes)
     }
 
     /// A clip's planes.
@@ -119,25 +105,6 @@ impl Model {
     /// # Panics
     /// Unless `latent` has [`dimensions`](Self::dimensions) values.
     pub fn decode(&self, latent: &[f32]) -> Vec<f32> {
-        self.through_networks(latent, [1, self.latent], |network, z| {
-            network.decode(z, &self.output)
-        })
-    }
-
-    fn through_networks<const IN: usize, const OUT: usize>(
-        &self,
-        values: &[f32],
-        shape: [usize; IN],
-        apply: impl Fn(&Vae, Tensor<IN>) -> Tensor<OUT>,
-    ) -> Vec<f32> {
-        let per_network: usize = shape.iter().product();
-        assert_eq!(values.len(), self.networks.len() * per_network, "wrong size for this model");
-        let outputs =
-            self.networks.iter().zip(values.chunks(per_network)).map(|(network, part)| {
-                let input =
-                    tensor(Array { shape: shape.into(), values: part.into() }, &self.device);
-                array(apply(network, input)).values
-            });
-        outputs.collect::<Vec<_>>().concat()
+        self.networks.decode(latent)
     }
 }

@@ -1,8 +1,7 @@
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
-use crate::TrainingConfig;
+use super::TrainingConfig;
+use crate::convolutional::stage::ConvolutionalStage;
 
 /// One network's training.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,23 +71,7 @@ impl Stage {
         }
     }
 
-    /// Ears in one example.
-    pub(crate) fn ears(self) -> usize {
-        if self == Self::Stereo { 2 } else { 1 }
-    }
-
-    /// Examples in an epoch over `clips`.
-    pub(crate) fn examples(self, clips: usize) -> usize {
-        if self == Self::Mono { 2 * clips } else { clips }
-    }
-
-    /// The clip that `example` comes from, and its ears, with 0 for the left.
-    pub(crate) fn source(self, example: usize) -> (usize, Range<usize>) {
-        match self {
-            Self::Mono => (example / 2, example % 2..example % 2 + 1),
-            Self::ParallelLeft => (example, 0..1),
-            Self::ParallelRight => (example, 1..2),
-            _ => (example, 0..2),
-        }
+    pub(crate) fn convolutional(self) -> Option<ConvolutionalStage> {
+        ConvolutionalStage::named(self.name())
     }
 }

@@ -33,7 +33,6 @@ pub struct Trainer<'a> {
 
 impl<'a> Trainer<'a> {
     /// Carries on from `checkpoint`, with the learner that `open` makes for its plan and state.
-    /// That learner's terms must be `error` and `kl`.
     pub(crate) fn of(
         config: &TrainingConfig,
         seed: u64,
@@ -90,7 +89,11 @@ impl<'a> Trainer<'a> {
         step: usize,
     ) -> Result<Loss, Diverged> {
         let terms = terms.expect("a built-in learner gives the terms of its plan");
-        let loss = Loss { error: terms[0], kl: terms[1] };
+        let mut loss = Loss { error: terms[0], kl: terms[1] };
+        // A `Loss` has two terms, so any further ones count as part of the error.
+        for (value, term) in terms.iter().zip(&self.plan.terms).skip(2) {
+            loss.error += value * term.weight as f32;
+        }
         if (loss.error + loss.kl * self.beta as f32).is_finite() {
             Ok(loss)
         } else {

@@ -2,6 +2,7 @@ use pinna_family::{ERROR_TERM, InvalidSetting, KL_TERM, Schedule, TrainingPlan};
 use serde::{Deserialize, Serialize};
 
 use super::Stage;
+use crate::convolutional::loss::EAR_DIFFERENCE_TERM;
 
 /// The `[training]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,13 +78,17 @@ impl TrainingConfig {
         InvalidSetting::check("training.checkpoint_seconds", self.checkpoint_seconds, 0.0, 1e6)
     }
 
-    /// The plan of `stage`, with the terms `error` and `kl`.
+    /// The plan of `stage`, whose first terms are `error` and `kl`.
     pub(crate) fn plan(&self, stage: Stage, seed: u64) -> TrainingPlan {
         let mut plan = TrainingPlan::new(stage.name(), stage.steps(self), self.batch, seed);
         plan.devices = self.devices;
         plan.optimiser.learning_rate = self.learning_rate;
         plan.optimiser.schedule = self.schedule;
         plan.optimiser.weight_decay = self.weight_decay;
-        plan.with_term(ERROR_TERM, 1.0).with_term(KL_TERM, self.beta)
+        plan = plan.with_term(ERROR_TERM, 1.0).with_term(KL_TERM, self.beta);
+        if stage == Stage::Stereo && self.ear_difference != 0.0 {
+            plan = plan.with_term(EAR_DIFFERENCE_TERM, self.ear_difference);
+        }
+        plan
     }
 }

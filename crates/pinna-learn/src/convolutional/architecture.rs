@@ -1,6 +1,9 @@
 //! Layer sizes, derived from the config.
 
-use crate::{InvalidSetting, NetworkConfig, RepresentationConfig};
+use pinna_family::InvalidSetting;
+
+use super::config::{NetworkConfig, RepresentationConfig};
+use super::tuning::{NetworkTuning, RepresentationTuning};
 
 pub(crate) const PLANES_PER_EAR: usize = 2;
 /// Weights of the stereo network, or values in one step's layers: 4 GiB in single precision.
@@ -11,6 +14,8 @@ const MAX_VALUES: usize = 1 << 30;
 pub struct Architecture {
     pub(crate) network: NetworkConfig,
     pub(crate) representation: RepresentationConfig,
+    pub(crate) network_tuning: NetworkTuning,
+    pub(crate) representation_tuning: RepresentationTuning,
     pub(crate) layers: Vec<Layer>,
 }
 
@@ -63,8 +68,13 @@ impl Architecture {
             });
             channels_in = channels_out;
         }
-        let architecture =
-            Self { network: network.clone(), representation: representation.clone(), layers };
+        let architecture = Self {
+            network: network.clone(),
+            representation: representation.clone(),
+            network_tuning: NetworkTuning::default(),
+            representation_tuning: RepresentationTuning::default(),
+            layers,
+        };
         architecture.check_batch(1)?;
         Ok(architecture)
     }

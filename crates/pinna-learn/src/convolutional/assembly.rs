@@ -3,12 +3,12 @@
 use pinna_dsp::Ears;
 use pinna_family::{Array, Arrays};
 
-use crate::Architecture;
+use super::architecture::Architecture;
 
 /// The branches' convolutions side by side with zeros between them, and the mono network's dense
 /// layers. `join` starts as the mean of the ears and `split` as a copy to each, so the dense
 /// layers first meet what they were trained on.
-pub(crate) fn stereo_weights(
+pub(super) fn stereo_weights(
     architecture: &Architecture,
     mono: &Arrays,
     branches: Ears<&Arrays>,

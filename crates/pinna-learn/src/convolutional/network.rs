@@ -8,12 +8,9 @@ use burn::tensor::{Device, Tensor};
 use pinna_burn_0_22::{tensor, with_weights};
 use pinna_family::{Array, Arrays, FamilyError};
 
+use super::architecture::{Architecture, Layer};
+use super::config::{DenseOutput, Normalisation, RepresentationConfig, RepresentationKind};
 use super::kernels;
-use crate::convolutional::architecture::Layer;
-use crate::{Architecture, DenseOutput, Normalisation, Representation, RepresentationKind};
-
-/// Bounds on the log-variance, so that neither its exponential nor the KL term overflows.
-pub(crate) const LOG_VARIANCE_RANGE: (f32, f32) = (-20.0, 10.0);
 
 #[derive(Module, Debug)]
 pub(crate) struct Vae {
@@ -30,6 +27,7 @@ pub(crate) struct Vae {
     /// From the hidden layer straight to each ear's gains, if it has them, and its delay.
     direct: Option<Linear>,
     core_shape: [usize; 3],
+    log_variance_range: [f32; 2],
 }
 
 #[derive(Module, Debug)]
@@ -73,7 +71,8 @@ impl Vae {
                 .init(device);
             Up { convolution, norm: norm(layer.channels_in).filter(|_| index > 0) }
         };
-        let (features, core_shape) = (architecture.features(), architecture.core_shape());
+        let features = architecture.features();
+        let core_shape = architecture.core_shape();
         let core = core_shape[0];
         Self {
             encoder: architecture.layers.iter().map(down).collect(),
@@ -93,6 +92,7 @@ impl Vae {
             }
             .filter(|_| architecture.representation.kind == RepresentationKind::Relative),
             core_shape,
+            log_variance_range: architecture.network_tuning.log_variance_range,
         }
     }
 
@@ -119,7 +119,7 @@ impl Vae {
     pub fn encode(&self, planes: Tensor<4>) -> (Tensor<2>, Tensor<2>) {
         let features = self.join.iter().fold(self.convolve(planes), |x, join| mix(join, x));
         let features: Tensor<2> = features.flatten(1, 3);
-        let (low, high) = LOG_VARIANCE_RANGE;
+        let [low, high] = self.log_variance_range;
         let log_variance = self.log_variance.forward(features.clone()).clamp(low, high);
         (self.mean.forward(features), log_variance)
     }
@@ -132,7 +132,8 @@ impl Vae {
 
     /// What [`Output::finish`] takes: the convolutions' planes, and what the dense layers add to every frame.
     pub fn decode_parts(&self, latents: Tensor<2>) -> (Tensor<4>, Tensor<4>) {
-        let ([batch, _], [channels, bins, frames]) = (latents.dims(), self.core_shape);
+        let [batch, _] = latents.dims();
+        let [channels, bins, frames] = self.core_shape;
         let hidden = relu(self.hidden.forward(latents));
         let core =
             relu(self.expand.forward(hidden.clone())).reshape([batch, channels, bins, frames]);
@@ -148,7 +149,8 @@ impl Vae {
             || zeros(planes),
             |direct| {
                 let values = direct.forward(hidden);
-                let (ears, count) = (planes / 2, 2 * values.dims()[1] / planes);
+                let ears = planes / 2;
+                let count = values.dims()[1] / ears;
                 let values = values.reshape([batch, ears, count, 1]);
                 let gains = if count > 1 { values.clone().narrow(2, 0, bins) } else { zeros(ears) };
                 let delays = values.narrow(2, count - 1, 1).expand([batch, ears, bins, 1]);
@@ -192,9 +194,13 @@ impl Output {
         }
     }
 
-    pub fn of(representation: &Representation, device: &Device) -> Self {
-        let config = representation.config();
-        representation.cell_weights().map_or(Self::Bounded, |weights| {
+    /// `cell_weights` is `[bin, frame]`, for planes that are weighted.
+    pub fn new(
+        config: &RepresentationConfig,
+        cell_weights: Option<&[f32]>,
+        device: &Device,
+    ) -> Self {
+        cell_weights.map_or(Self::Bounded, |weights| {
             let shape = vec![1, 1, config.bins, config.frames];
             Self::Weighted(Box::new(tensor(Array { shape, values: weights.into() }, device)))
         })

@@ -1,159 +1,102 @@
-//! What the convolutional networks learn from, and their loss.
+//! Batches of planes, and a convolutional network's loss on them.
+
+use std::ops::Range;
 
 use burn::tensor::{Device, Tensor};
-use pinna_burn_0_22::{
-    Loss, LossFn, Objective, devices, kl_divergence, learner_on, sample_posterior,
-    summed_squared_error, tensor,
-};
-use pinna_family::{Array, Batch};
+use pinna_burn_0_22::{LossFn, Objective, kl_divergence, sample_posterior, tensor};
+use pinna_family::{Array, Batch, KL_TERM};
 use rayon::prelude::*;
 
-use super::kernels;
-use crate::convolutional::architecture::PLANES_PER_EAR;
-use crate::convolutional::network::{Output, Vae};
-use crate::{
-    Architecture, Channels, Checkpoint, Representation, RepresentationConfig, RepresentationKind,
-    Stage, Trainer, TrainingConfig,
-};
+use super::architecture::{Architecture, PLANES_PER_EAR};
+use super::loss::PlaneLoss;
+use super::network::Vae;
+use super::stage::ConvolutionalStage;
 
-/// The training clips, as planes.
-pub trait TrainingData: Sync {
-    /// What made the planes.
-    fn representation(&self) -> &Representation;
-    /// How many clips there are; at least one.
-    fn clips(&self) -> usize;
-    /// One clip's four planes. Every call must give the same values.
-    fn planes(&self, clip: usize) -> Vec<f32>;
+/// Numbered clips, each as its four planes.
+pub(crate) trait PlaneSource: Send + Sync {
+    /// The numbers of the clips that `batch` is drawn from.
+    fn clips(&self, batch: Batch) -> Range<usize>;
+
+    /// Whether a network is to decode other planes than it is given.
+    fn has_targets(&self) -> bool {
+        false
+    }
+
+    /// What the encoder is given, and the target if it [has targets](Self::has_targets).
+    fn planes(&self, clip: usize, epoch: usize) -> (Vec<f32>, Option<Vec<f32>>);
 }
 
-impl<'a> Trainer<'a> {
-    /// Carries a convolutional stage on from `checkpoint`.
-    ///
-    /// # Panics
-    /// If the checkpoint was made or read for another architecture, or there are fewer GPUs than the config asks for.
-    pub fn new(
+pub(crate) struct PlaneObjective<S> {
+    source: S,
+    stage: ConvolutionalStage,
+    loss: PlaneLoss,
+}
+
+impl<S: PlaneSource> PlaneObjective<S> {
+    pub fn new(source: S, stage: ConvolutionalStage, loss: PlaneLoss) -> Self {
+        Self { source, stage, loss }
+    }
+
+    /// What makes its network.
+    pub fn blank<'a>(
+        &self,
         architecture: &'a Architecture,
-        config: &TrainingConfig,
-        data: &'a dyn TrainingData,
-        seed: u64,
-        checkpoint: Checkpoint,
-        device: &pinna_compute::Device,
-    ) -> Self {
-        trainer_on(
-            architecture,
-            config,
-            data,
-            seed,
-            checkpoint,
-            &devices(device, config.devices).expect("there are enough GPUs"),
-        )
+    ) -> impl FnOnce(&Device) -> Vae + use<'a, S> {
+        let ears = self.stage.ears();
+        move |device| Vae::blank(architecture, ears, device)
+    }
+
+    /// The inputs and the targets, as `[example, plane, bin, frame]`. The planes are last in
+    /// memory, as the CPU's kernels want them.
+    fn tensors(&self, batch: Batch, device: &Device) -> (Tensor<4>, Tensor<4>) {
+        let config = self.loss.config();
+        let cells = config.bins * config.frames;
+        let planes = self.stage.ears() * PLANES_PER_EAR;
+        let clips = self.source.clips(batch);
+        let drawn = batch.indices(self.stage.examples(clips.len()));
+
+        let mut inputs = vec![0.0; batch.size() * cells * planes];
+        let mut targets = self.source.has_targets().then(|| vec![0.0; inputs.len()]);
+        let mut target_slots = targets.iter_mut().flat_map(|all| all.chunks_mut(cells * planes));
+        let slots: Vec<_> =
+            inputs.chunks_mut(cells * planes).map(|slot| (slot, target_slots.next())).collect();
+        slots.into_par_iter().zip(drawn).for_each(|((input_slot, target_slot), (index, epoch))| {
+            let (clip, ears) = self.stage.source(index);
+            let (input, target) = self.source.planes(clips.start + clip, epoch);
+            let own = ears.start * PLANES_PER_EAR * cells..ears.end * PLANES_PER_EAR * cells;
+            let interleave = if planes == 2 { interleave::<2> } else { interleave::<4> };
+            interleave(&input[own.clone()], input_slot);
+            if let Some((target, slot)) = target.zip(target_slot) {
+                interleave(&target[own], slot);
+            }
+        });
+
+        let to_tensor = |values: Vec<f32>| {
+            let shape = vec![batch.size(), config.bins, config.frames, planes];
+            tensor::<4>(Array { shape, values }, device).permute([0, 3, 1, 2])
+        };
+        let inputs = to_tensor(inputs);
+        let targets = targets.map_or_else(|| inputs.clone(), to_tensor);
+        (inputs, targets)
     }
 }
 
-pub(crate) fn trainer_on<'a>(
-    architecture: &'a Architecture,
-    config: &TrainingConfig,
-    data: &'a dyn TrainingData,
-    seed: u64,
-    checkpoint: Checkpoint,
-    devices: &[Device],
-) -> Trainer<'a> {
-    let (size, ears) = (&architecture.representation, checkpoint.stage.ears());
-    let emphasis = (config.energy_exponent > 0.0).then(|| {
-        let values = data
-            .representation()
-            .energy_weights(config.energy_exponent as f32)
-            .iter()
-            .map(|weight| weight.sqrt())
-            .collect();
-        Array { shape: vec![1, 1, size.bins, size.frames], values }
-    });
-    let objective = Planes {
-        data,
-        stage: checkpoint.stage,
-        emphasis,
-        ear_difference: if ears == 2 { config.ear_difference as f32 } else { 0.0 },
-    };
-    Trainer::of(config, seed, checkpoint, |plan, state| {
-        learner_on(objective, |device| Vae::blank(architecture, ears, device), plan, state, devices)
-    })
-    .expect("the checkpoint fits the architecture")
-}
-
-struct Planes<'a> {
-    data: &'a dyn TrainingData,
-    stage: Stage,
-    /// What each cell's error is multiplied by.
-    emphasis: Option<Array>,
-    ear_difference: f32,
-}
-
-impl Objective for Planes<'_> {
+impl<S: PlaneSource> Objective for PlaneObjective<S> {
     type Network = Vae;
 
     fn loss(&self, batch: Batch, device: &Device) -> LossFn<Vae> {
-        let (target, output) =
-            (self.batch(batch, device), Output::of(self.data.representation(), device));
-        let emphasis = self.emphasis.clone().map(|emphasis| tensor::<4>(emphasis, device));
-        let (config, ear_difference) =
-            (self.data.representation().config().clone(), self.ear_difference);
+        let (inputs, targets) = self.tensors(batch, device);
+        let compare = self.loss.on(device);
         Box::new(move |network| {
-            let (mean, log_variance) = network.encode(target.clone());
-            let (planes, offsets) =
-                network.decode_parts(sample_posterior(&mean, &log_variance, batch));
-            let fused = match &output {
-                Output::Weighted(weights) if emphasis.is_none() && ear_difference == 0.0 => {
-                    kernels::weighted_error(&planes, &offsets, weights, &target)
-                }
-                _ => None,
-            };
-            let plain = || {
-                let errors =
-                    emphasis.into_iter().fold(output.finish(planes, offsets) - target, Tensor::mul);
-                with_ear_difference(errors, ear_difference, &config)
-            };
-            Loss::vae(
-                fused.map_or_else(plain, |sum| sum / batch.size() as f32),
-                kl_divergence(mean, log_variance),
-            )
+            let (mean, log_variance) = network.encode(inputs);
+            let latents = sample_posterior(&mean, &log_variance, batch);
+            let (planes, offsets) = network.decode_parts(latents);
+            compare(planes, offsets, targets).with_term(KL_TERM, kl_divergence(mean, log_variance))
         })
     }
 }
 
-/// The squared `errors`, and `weight` times those in the difference between the ears.
-fn with_ear_difference(errors: Tensor<4>, weight: f32, config: &RepresentationConfig) -> Tensor<1> {
-    if weight == 0.0 {
-        return summed_squared_error(errors);
-    }
-    let half = |ear: usize| errors.clone().narrow(1, PLANES_PER_EAR * ear, PLANES_PER_EAR);
-    let difference = match (config.channels, config.kind) {
-        (Channels::LeftRight, _) => half(0) - half(1),
-        (Channels::MidSide, RepresentationKind::Relative) => half(1) * std::f32::consts::SQRT_2,
-        (Channels::MidSide, RepresentationKind::Polar) => half(1),
-    };
-    summed_squared_error(difference) * weight + summed_squared_error(errors)
-}
-
-impl Planes<'_> {
-    /// With the planes last in memory, as the CPU's kernels want them.
-    fn batch(&self, batch: Batch, device: &Device) -> Tensor<4> {
-        let size = self.data.representation().config();
-        let (cells, count) = (size.bins * size.frames, self.stage.ears() * PLANES_PER_EAR);
-        let mut values = vec![0.0; batch.size() * cells * count];
-        let chosen = batch.indices(self.stage.examples(self.data.clips()));
-        values.par_chunks_mut(cells * count).zip(&chosen).for_each(|(slot, &(example, _))| {
-            let (clip, ears) = self.stage.source(example);
-            let planes = &self.data.planes(clip)[ears.start * PLANES_PER_EAR * cells..];
-            if count == 2 { interleave::<2>(planes, slot) } else { interleave::<4>(planes, slot) }
-        });
-        tensor::<4>(
-            Array { shape: vec![batch.size(), size.bins, size.frames, count], values },
-            device,
-        )
-        .permute([0, 3, 1, 2])
-    }
-}
-
+/// From `[plane, cell]` to `[cell, plane]`.
 fn interleave<const PLANES: usize>(planes: &[f32], output: &mut [f32]) {
     let cells = output.as_chunks_mut::<PLANES>().0;
     let rows: [&[f32]; PLANES] =

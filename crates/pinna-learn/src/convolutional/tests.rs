@@ -3,11 +3,17 @@
 use burn::tensor::{Device, Tensor};
 use pinna_burn_0_22::{array, tensor};
 use pinna_dsp::Random;
-use pinna_family::{Array, Arrays};
+use pinna_family::{Array, Arrays, Weights};
 
-use crate::convolutional::initialisation::initial_weights;
-use crate::convolutional::network::{Output, Vae};
-use crate::*;
+use super::architecture::Architecture;
+use super::config::{NetworkConfig, Normalisation, RepresentationConfig};
+use super::initialisation::{inherited_weights, seeded_weights};
+use super::network::{Output, Vae};
+use super::stage::ConvolutionalStage as Stage;
+
+fn initial_weights(architecture: &Architecture, seed: u64) -> Arrays {
+    seeded_weights(Stage::Mono, architecture, seed)
+}
 
 fn architecture(channels: [usize; 5], bins: usize, frames: usize) -> Architecture {
     let network = NetworkConfig {
@@ -60,36 +66,32 @@ fn the_full_size_network_has_the_published_sizes() {
 fn the_stereo_network_starts_as_its_branches_side_by_side() {
     let architecture = architecture([3, 4, 5, 4, 3], 64, 40);
     // Every number differs between the branches, running statistics and biases too.
-    let checkpoint = |stage: Stage, seed: u64| {
+    let trained = |seed: u64| {
         let mut weights = initial_weights(&architecture, seed);
         for (name, Array { values, .. }) in &mut weights {
             let nudges = Random::new(seed, name, 1).uniform(values.len(), 0.2);
             values.iter_mut().zip(nudges).for_each(|(value, nudge)| *value += nudge);
         }
-        Checkpoint { stage, weights, moments: Arrays::new(), losses: Vec::new() }
+        weights
     };
-    let earlier = [
-        checkpoint(Stage::Mono, 1),
-        checkpoint(Stage::ParallelLeft, 2),
-        checkpoint(Stage::ParallelRight, 3),
-    ];
-    let stereo = Checkpoint::initial(Stage::Stereo, &architecture, 1, &earlier).unwrap();
+    let earlier = [1, 2, 3].map(trained);
+    let mut finished = Weights::default();
+    for (stage, weights) in Stage::ALL.into_iter().zip(&earlier) {
+        finished.insert(stage.name(), weights.clone());
+    }
+    let stereo = inherited_weights(Stage::Stereo, &architecture, 1, &finished).unwrap();
     let planes = random_tensor(4, [2, 4, 64, 40]);
     let branch = |ear: usize| {
-        network(&architecture, 1, &earlier[1 + ear].weights).convolve(planes.clone().narrow(
-            1,
-            2 * ear,
-            2,
-        ))
+        network(&architecture, 1, &earlier[1 + ear]).convolve(planes.clone().narrow(1, 2 * ear, 2))
     };
     let expected = Tensor::cat(vec![branch(0), branch(1)], 1);
     assert!(expected.clone().max().into_scalar::<f32>() > 0.1);
-    let found = network(&architecture, 2, &stereo.weights).convolve(planes.clone());
+    let found = network(&architecture, 2, &stereo).convolve(planes.clone());
     assert!((found - expected).abs().max().into_scalar::<f32>() < 1e-5);
-    assert_eq!(stereo.weights["expand.weight"], earlier[0].weights["expand.weight"]);
+    assert_eq!(stereo["expand.weight"], earlier[0]["expand.weight"]);
     let branch_start =
-        Checkpoint::initial(Stage::ParallelRight, &architecture, 1, &earlier).unwrap();
-    assert_eq!(branch_start.weights, earlier[0].weights);
+        inherited_weights(Stage::ParallelRight, &architecture, 1, &finished).unwrap();
+    assert_eq!(branch_start, earlier[0]);
 }
 
 #[test]

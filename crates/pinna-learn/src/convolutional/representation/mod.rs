@@ -1,24 +1,21 @@
 //! From clips to planes and back. Both ears and all clips share one scale, because level
 //! differences between them are what carries direction.
 
+mod file;
 mod polar;
 mod relative;
-mod weights;
 
 use std::f32::consts::FRAC_1_SQRT_2;
-use std::path::Path;
 
-use pinna_dsp::{Binaural, Complex32, Ears, Mclt, SampleRate, Sound};
-use pinna_family::{Array, ArrayFile};
-use pinna_files::FileError;
-use serde::{Deserialize, Serialize};
+use pinna_dsp::{Binaural, Complex32, Ears, Mclt, Sound};
+use pinna_family::{Corpus, DecodedFilter};
+use pinna_hrtf::Hrir;
 
+use super::architecture::Architecture;
+use super::config::{Channels, Pooling, RepresentationConfig, RepresentationKind};
+use super::tuning::RepresentationTuning;
 use polar::Polar;
 use relative::Relative;
-
-use crate::{
-    Architecture, Channels, DecodedFilter, Pooling, RepresentationConfig, RepresentationKind,
-};
 
 /// Keeps an exact zero out of the logarithm: -200 dB.
 const POWER_FLOOR: f32 = 1e-20;
@@ -27,6 +24,7 @@ const POWER_FLOOR: f32 = 1e-20;
 #[derive(Clone, Debug)]
 pub struct Representation {
     config: RepresentationConfig,
+    tuning: RepresentationTuning,
     dry: Sound,
     planes: Planes,
 }
@@ -34,22 +32,7 @@ pub struct Representation {
 #[derive(Clone, Debug)]
 enum Planes {
     Polar(Polar),
-    Relative(Relative),
-}
-
-#[derive(Serialize, Deserialize)]
-struct Header {
-    config: RepresentationConfig,
-    sample_rate: u32,
-    dry_samples: usize,
-    statistics: Statistics,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Statistics {
-    Polar(polar::Statistics),
-    Relative(relative::Statistics),
+    Relative(Box<Relative>),
 }
 
 impl Representation {
@@ -63,15 +46,40 @@ impl Representation {
         clip: impl Fn(usize) -> Binaural + Sync,
     ) -> Self {
         let config = architecture.representation.clone();
+        let tuning = architecture.representation_tuning;
         let planes = match config.kind {
             RepresentationKind::Polar => {
-                Planes::Polar(Polar::fit(&config, clips, |index| turned_clip(&config, clip(index))))
+                Planes::Polar(Polar::fit(&config, tuning, clips, |index| {
+                    mid_side_clip(&config, clip(index))
+                }))
             }
             RepresentationKind::Relative => {
-                Planes::Relative(Relative::fit(architecture, &dry, snr_db, clips, clip))
+                Planes::Relative(Box::new(Relative::fit(architecture, &dry, snr_db, clips, clip)))
             }
         };
-        Self { config, dry, planes }
+        Self { config, tuning, dry, planes }
+    }
+
+    /// `relative` planes that take any sound, with statistics from `response(0)` to
+    /// `response(responses - 1)`.
+    pub(crate) fn fit_to_responses(
+        architecture: &Architecture,
+        corpus: &Corpus,
+        responses: usize,
+        response: impl Fn(usize) -> Hrir + Sync,
+    ) -> Self {
+        let relative = Relative::fit_to_responses(architecture, corpus, responses, response);
+        Self {
+            config: architecture.representation.clone(),
+            tuning: architecture.representation_tuning,
+            dry: corpus.grid().dry().clone(),
+            planes: Planes::Relative(Box::new(relative)),
+        }
+    }
+
+    /// Whether it came from [`fit_to_responses`](Self::fit_to_responses).
+    pub(crate) fn takes_any_sound(&self) -> bool {
+        self.relative().is_some_and(|relative| relative.takes_any_sound)
     }
 
     /// Its kind and size.
@@ -86,13 +94,21 @@ impl Representation {
 
     /// The four planes of a clip, which is first cut or padded to the config's length.
     pub fn planes(&self, clip: Binaural) -> Vec<f32> {
+        self.planes_of(clip, &self.dry)
+    }
+
+    /// The same for a clip of `dry`.
+    pub(crate) fn planes_of(&self, clip: Binaural, dry: &Sound) -> Vec<f32> {
         let clip = clip.resized(self.config.clip_samples());
-        let Ears { mut left, right } = match &self.planes {
-            Planes::Polar(polar) => polar.planes(&turned_clip(&self.config, clip)),
-            Planes::Relative(relative) => turned(&self.config, relative.planes(&clip)),
-        };
-        left.extend(right);
-        left
+        joined(match &self.planes {
+            Planes::Polar(polar) => polar.planes(&mid_side_clip(&self.config, clip)),
+            Planes::Relative(relative) => mid_side(&self.config, relative.planes(&clip, dry)),
+        })
+    }
+
+    /// The planes of a filter. `None` for `polar` planes, which hold a sound instead.
+    pub(crate) fn planes_of_response(&self, response: &Hrir) -> Option<Vec<f32>> {
+        Some(joined(mid_side(&self.config, self.relative()?.planes_of_response(response))))
     }
 
     /// The clip that `planes` stand for. `encoded` holds the planes that went into a model, if
@@ -100,7 +116,7 @@ impl Representation {
     pub fn audio(&self, planes: &[f32], encoded: Option<&[f32]>) -> Binaural {
         let rate = self.dry.rate;
         let clip = match &self.planes {
-            Planes::Polar(polar) => turned_clip(
+            Planes::Polar(polar) => mid_side_clip(
                 &self.config,
                 Binaural { ears: polar.audio(ears(planes), encoded.map(ears)), rate },
             ),
@@ -112,7 +128,8 @@ impl Representation {
                     .response(rate)
                     .apply(&self.dry.samples)
                     .resized(self.config.clip_samples());
-                if self.config.pooling == Pooling::None {
+                // Planes that take any sound are pooled before the network sees them.
+                if self.config.pooling == Pooling::None && !relative.takes_any_sound {
                     relative.unpooled(planes, clip)
                 } else {
                     clip
@@ -129,20 +146,7 @@ impl Representation {
     }
 
     fn of_ears(&self, planes: &[f32]) -> Ears<Vec<f32>> {
-        turned(&self.config, ears(planes).map(Vec::from))
-    }
-
-    /// `[bin][frame]`: the dry sound's power to the `exponent`, with a weighted mean of 1.
-    pub(crate) fn energy_weights(&self, exponent: f32) -> Vec<f32> {
-        let mclt = Mclt::new(self.config.bins);
-        let cells =
-            mclt.forward(&pinna_dsp::delayed(&self.dry.samples, 0.0, self.config.clip_samples()));
-        let powers: Vec<f32> =
-            transposed(&cells, mclt.bins()).iter().map(|x| x.norm_sqr().powf(exponent)).collect();
-        let count = |cell: usize| self.cell_weights().map_or(1.0, |weights| weights[cell].powi(2));
-        let mean = (0..powers.len()).map(|cell| count(cell) * powers[cell]).sum::<f32>()
-            / (0..powers.len()).map(count).sum::<f32>();
-        powers.iter().map(|power| power / mean).collect()
+        mid_side(&self.config, ears(planes).map(Vec::from))
     }
 
     /// The share of the sixth octaves from 200 Hz to 16 kHz in which the dry sound is strong
@@ -151,9 +155,9 @@ impl Representation {
         self.relative().map(Relative::spectral_coverage)
     }
 
-    /// `[bin][frame]`, for planes that are weighted.
+    /// `[bin, frame]`, for planes that are weighted.
     pub(crate) fn cell_weights(&self) -> Option<&[f32]> {
-        self.relative().map(Relative::cell_weights)
+        self.relative().map(|relative| &relative.weights[..])
     }
 
     fn relative(&self) -> Option<&Relative> {
@@ -162,47 +166,28 @@ impl Representation {
             Planes::Relative(relative) => Some(relative),
         }
     }
+}
 
-    /// Replaces the file in one step.
-    pub fn write(&self, path: &Path) -> Result<(), FileError> {
-        let header = Header {
-            config: self.config.clone(),
-            sample_rate: self.dry.rate.hz(),
-            dry_samples: self.dry.samples.len(),
-            statistics: match &self.planes {
-                Planes::Polar(polar) => Statistics::Polar(polar.statistics),
-                Planes::Relative(relative) => Statistics::Relative(relative.statistics.clone()),
-            },
-        };
-        let dry = Array::vector(self.dry.samples.clone());
-        let shape = vec![self.config.bins, self.config.frames];
-        let weights = self.cell_weights().map(|values| Array { shape, values: values.into() });
-        let weights = weights.into_iter().map(|weights| ("weights".into(), weights));
-        ArrayFile::new(&header, weights.chain([("dry".into(), dry)]).collect()).write(path)
-    }
-
-    /// Refuses a file that is damaged or was made for another architecture.
-    pub fn read(path: &Path, architecture: &Architecture) -> Result<Self, FileError> {
-        let mut stored = ArrayFile::read(path)?;
-        let Header { config, sample_rate, dry_samples, statistics } = stored.header()?;
-        if config != architecture.representation {
-            return Err(stored.mismatch("representation"));
-        }
-        let rate = SampleRate::new(sample_rate).ok_or_else(|| stored.mismatch("sample_rate"))?;
-        let dry = Sound { samples: stored.take("dry", dry_samples)?, rate };
-        let planes = match statistics {
-            Statistics::Polar(statistics) => Planes::Polar(Polar::new(&config, statistics)),
-            Statistics::Relative(statistics) => {
-                let weights = stored.take("weights", architecture.cells())?;
-                Planes::Relative(Relative::new(&config, &dry, weights, statistics))
-            }
-        };
-        Ok(Self { config, dry, planes })
-    }
+/// What each cell's squared error is multiplied by, as `[bin, frame]`: the dry sound's power there,
+/// raised to `exponent`. Their mean is 1, with each cell counted by its squared weight.
+pub(super) fn energy_weights(
+    config: &RepresentationConfig,
+    dry: &Sound,
+    cell_weights: Option<&[f32]>,
+    exponent: f32,
+) -> Vec<f32> {
+    let mclt = Mclt::new(config.bins);
+    let cells = mclt.forward(&pinna_dsp::delayed(&dry.samples, 0.0, config.clip_samples()));
+    let powers: Vec<f32> =
+        transposed(&cells, mclt.bins()).iter().map(|x| x.norm_sqr().powf(exponent)).collect();
+    let count = |cell: usize| cell_weights.map_or(1.0, |weights| weights[cell].powi(2));
+    let mean = (0..powers.len()).map(|cell| count(cell) * powers[cell]).sum::<f32>()
+        / (0..powers.len()).map(count).sum::<f32>();
+    powers.iter().map(|power| power / mean).collect()
 }
 
 /// From the ears to mid and side, if the config has them. It is its own inverse.
-fn turned(config: &RepresentationConfig, mut pair: Ears<Vec<f32>>) -> Ears<Vec<f32>> {
+fn mid_side(config: &RepresentationConfig, mut pair: Ears<Vec<f32>>) -> Ears<Vec<f32>> {
     if config.channels == Channels::MidSide {
         for (a, b) in pair.left.iter_mut().zip(&mut pair.right) {
             (*a, *b) = (FRAC_1_SQRT_2 * (*a + *b), FRAC_1_SQRT_2 * (*a - *b));
@@ -211,8 +196,13 @@ fn turned(config: &RepresentationConfig, mut pair: Ears<Vec<f32>>) -> Ears<Vec<f
     pair
 }
 
-fn turned_clip(config: &RepresentationConfig, clip: Binaural) -> Binaural {
-    Binaural { ears: turned(config, clip.ears), ..clip }
+fn mid_side_clip(config: &RepresentationConfig, clip: Binaural) -> Binaural {
+    Binaural { ears: mid_side(config, clip.ears), ..clip }
+}
+
+fn joined(Ears { mut left, right }: Ears<Vec<f32>>) -> Vec<f32> {
+    left.extend(right);
+    left
 }
 
 fn ears(planes: &[f32]) -> Ears<&[f32]> {

@@ -7,14 +7,14 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{extent, level_db, transposed};
-use crate::{Phase, RepresentationConfig};
-
-const GRIFFIN_LIM_ITERATIONS: usize = 32;
+use crate::convolutional::config::{Phase, RepresentationConfig};
+use crate::convolutional::tuning::RepresentationTuning;
 
 #[derive(Clone, Debug)]
 pub(super) struct Polar {
     mclt: Mclt,
     phase: Phase,
+    griffin_lim_iterations: usize,
     pub statistics: Statistics,
 }
 
@@ -26,12 +26,22 @@ pub(super) struct Statistics {
 }
 
 impl Polar {
-    pub fn new(config: &RepresentationConfig, statistics: Statistics) -> Self {
-        Self { mclt: Mclt::new(config.bins), phase: config.phase, statistics }
+    pub fn new(
+        config: &RepresentationConfig,
+        tuning: RepresentationTuning,
+        statistics: Statistics,
+    ) -> Self {
+        Self {
+            mclt: Mclt::new(config.bins),
+            phase: config.phase,
+            griffin_lim_iterations: tuning.griffin_lim_iterations,
+            statistics,
+        }
     }
 
     pub fn fit(
         config: &RepresentationConfig,
+        tuning: RepresentationTuning,
         clips: usize,
         clip: impl Fn(usize) -> Binaural + Sync,
     ) -> Self {
@@ -42,7 +52,7 @@ impl Polar {
             (0..clips).into_par_iter().map(|index| extent(levels(index))).collect();
         let [low, high] = extent(extents.concat());
         let half_range_db = ((high - low) / 2.0).max(1.0);
-        Self::new(config, Statistics { middle_db: (high + low) / 2.0, half_range_db })
+        Self::new(config, tuning, Statistics { middle_db: (high + low) / 2.0, half_range_db })
     }
 
     pub fn planes(&self, clip: &Binaural) -> Ears<Vec<f32>> {
@@ -69,7 +79,7 @@ impl Polar {
                 planes[..cells].iter().zip(&with_phases[cells..]).map(cell).collect();
             let wanted = transposed(&wanted, cells / self.mclt.bins());
             let iterations =
-                if self.phase == Phase::GriffinLim { GRIFFIN_LIM_ITERATIONS } else { 0 };
+                if self.phase == Phase::GriffinLim { self.griffin_lim_iterations } else { 0 };
             (0..iterations).fold(self.mclt.inverse(&wanted), |samples, _| {
                 let mut found = self.mclt.forward(&samples);
                 for (cell, wanted) in found.iter_mut().zip(&wanted) {

@@ -5,7 +5,7 @@ use pinna_compute::DeviceChoice;
 use pinna_dsp::{Random, SampleRate, Sound};
 use pinna_hrtf::HrirSet;
 
-use super::objective::trainer_on;
+use super::plane_training::objective;
 use crate::*;
 
 struct Clips(Representation, Vec<Vec<f32>>);
@@ -52,7 +52,12 @@ fn losses(normalisation: Normalisation, [first, then]: [&[Device]; 2]) -> Vec<f3
         tempfile::NamedTempFile::new().unwrap(),
     );
     for (devices, steps) in [(first, 4), (then, 2)] {
-        let mut trainer = trainer_on(&architecture, &config, &data, 1, checkpoint, devices);
+        let trainer = Trainer::of(&config, 1, checkpoint, |plan, state| {
+            let objective = objective(&data, Stage::Mono, &config, plan);
+            let blank = objective.blank(&architecture);
+            pinna_burn_0_22::learner_on(objective, blank, plan, state, devices)
+        });
+        let mut trainer = trainer.unwrap();
         (0..steps).for_each(|_| _ = trainer.step().unwrap());
         trainer.checkpoint().write(file.path()).unwrap();
         checkpoint = Checkpoint::read(file.path(), Stage::Mono, &architecture).unwrap();

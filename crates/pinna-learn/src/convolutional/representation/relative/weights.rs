@@ -1,42 +1,57 @@
 //! How far each cell of the `relative` planes can be trusted.
 
-use crate::Architecture;
-
-/// A cell counts half when the dry sound is this far above the noise: a shadowed ear loses that much.
-const NOISE_MARGIN_DB: f64 = 25.0;
-/// Cleaner clips are treated as this clean, since weaker cells hold mostly the window's leakage.
-const BEST_SNR_DB: f64 = 60.0;
-const LEAST_WEIGHT: f32 = 0.05;
-/// Bounds on a bin's sum of squared weights, which is about its number of strong frames. Below the
-/// first it is left out; above the second it is scaled down, so that a long tone cannot own the loss.
-const FRAMES_PER_BIN: (f32, f32) = (0.25, 8.0);
+use crate::convolutional::architecture::Architecture;
+use crate::convolutional::tuning::RepresentationTuning;
 
 /// The power, against the dry sound's mean, at which a cell counts half.
-pub(super) fn trust_threshold(snr_db: Option<f64>) -> f32 {
-    let snr_db = snr_db.unwrap_or(BEST_SNR_DB).min(BEST_SNR_DB);
-    10f64.powf((NOISE_MARGIN_DB - snr_db).min(0.0) / 10.0) as f32
+pub(super) fn trust_threshold(snr_db: Option<f64>, tuning: &RepresentationTuning) -> f32 {
+    let snr_db = snr_db.unwrap_or(tuning.best_snr_db).min(tuning.best_snr_db);
+    10f64.powf((tuning.noise_margin_db - snr_db).min(0.0) / 10.0) as f32
 }
 
-/// From the dry sound's levels; both are `[bin][frame]`.
+/// The weights for one dry sound, from its levels. Both are `[bin, frame]`, with `frames` to a row.
+/// Cells past the `[bins, frames]` of `reach` get none.
 pub(super) fn cell_weights(
-    architecture: &Architecture,
     dry_db: &[f32],
+    frames: usize,
+    reach: [usize; 2],
     threshold: f32,
+    tuning: &RepresentationTuning,
 ) -> Vec<f32> {
     let powers: Vec<f32> = dry_db.iter().map(|level| 10f32.powf(level / 10.0)).collect();
     let half = threshold * powers.iter().sum::<f32>() / powers.len() as f32;
-    let (frames, [bins_seen, frames_seen]) =
-        (architecture.representation.frames, architecture.reach());
+    let [bins_seen, frames_seen] = reach;
+    let [least, most] = tuning.frames_per_bin;
     let mut weights = vec![0.0; powers.len()];
     for (weights, powers) in weights.chunks_mut(frames).zip(powers.chunks(frames)).take(bins_seen) {
         for (weight, power) in weights.iter_mut().zip(powers).take(frames_seen) {
-            *weight = Some(power / (power + half)).filter(|&w| w >= LEAST_WEIGHT).unwrap_or(0.0);
+            let trust = power / (power + half);
+            if trust >= tuning.least_weight {
+                *weight = trust;
+            }
         }
-        let (total, (least, most)) = (weights.iter().map(|w| w * w).sum::<f32>(), FRAMES_PER_BIN);
+        let total: f32 = weights.iter().map(|w| w * w).sum();
         let scale = if total < least { 0.0 } else { (most / total).sqrt().min(1.0) };
         weights.iter_mut().for_each(|weight| *weight *= scale);
     }
     weights
+}
+
+/// The weights that a sound would get if it were strong in every frame of the lowest `bins`.
+pub(super) fn uniform_weights(architecture: &Architecture, bins: usize) -> Vec<f32> {
+    let [bins_seen, frames_seen] = architecture.reach();
+    let [_, most] = architecture.representation_tuning.frames_per_bin;
+    let weight = (most / frames_seen as f32).sqrt().min(1.0);
+    let mut weights = vec![0.0; architecture.cells()];
+    for row in weights.chunks_mut(architecture.representation.frames).take(bins.min(bins_seen)) {
+        row[..frames_seen].fill(weight);
+    }
+    weights
+}
+
+/// [`pool`] for each bin. Both lists are `[bin, frame]`.
+pub(super) fn pool_bins(weighted: &[f32], weights: &[f32], frames: usize) -> Vec<Option<f32>> {
+    weighted.chunks(frames).zip(weights.chunks(frames)).map(|(row, w)| pool(row, w)).collect()
 }
 
 /// The one value `v` for which `v · weights` comes closest to `weighted`. `None` without weight.
