@@ -68,6 +68,20 @@ pub fn band_energies(
     Ok(bands.iter().map(energy).collect())
 }
 
+/// The RMS level within each band. A band without energy has none.
+pub fn band_levels_db(
+    signal: &[f64],
+    bands: &[Band],
+    rate: SampleRate,
+    device: &Device,
+) -> Result<Vec<Option<f64>>, MeasureError> {
+    let level_db = |energy: f64| {
+        let db = 10.0 * (energy / signal.len() as f64).log10();
+        db.is_finite().then_some(db)
+    };
+    Ok(band_energies(signal, bands, rate, device)?.into_iter().map(level_db).collect())
+}
+
 /// Levels over time and frequency.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -1,6 +1,9 @@
 //! Impulse-response measurement: excitation signals, deconvolution, spectral compensation, and
 //! equalisers fitted to measurements.
 //!
+//! [`Deconvolver`] and [`Nlms`] work on one channel's samples. [`Deconvolution`], [`Tracker`] and
+//! [`MeasurementIndex`] apply them to whole files, each of which is a [`Take`].
+//!
 //! ```
 //! use pinna_compute::Device;
 //! use pinna_dsp::SampleRate;
@@ -26,17 +29,24 @@ mod overlapped;
 mod recognise;
 mod sequence;
 mod signals;
+mod spectrum;
 mod sweep;
+mod takes;
 
-pub use analysis::{Levels, Spectrogram, band_energies, clipped_samples};
-pub use calibration::{Excess, Fit, Fitter, LevelCurve, Mask};
+pub use analysis::{Levels, Spectrogram, band_energies, band_levels_db, clipped_samples};
+pub use calibration::{Excess, Fit, Fitter, LevelCurve, Mask, MatchedFit, MeanCurves};
 pub use compensation::{Compensation, FilterPhase, apply_compensation};
 pub use deconvolver::{Deconvolver, Harmonic, Measured};
 pub use nlms::Nlms;
 pub use overlapped::{Overlap, Schedule, sweep_starts};
 pub use sequence::{Sequence, SequenceKind};
 pub use signals::{NoiseColour, Waveform, noise, perfect_sweep, train};
+pub use spectrum::{SpectrumPoint, log_spectra};
 pub use sweep::{Sweep, SweepLaw};
+pub use takes::{
+    Deconvolution, Deconvolved, Excitation, IndexEntry, MeasurementIndex, Take, TakeError, Tracker,
+    Turn, check_same_rate,
+};
 
 /// The longest signal that is made or deconvolved: 11 minutes at 48 kHz.
 pub const MAX_SAMPLES: usize = 1 << 25;

@@ -49,6 +49,16 @@ pub enum QualityError {
         /// Its limit.
         most_db: f64,
     },
+    /// There is neither one calibrator recording in all nor one for each channel.
+    #[error(
+        "there are {found} calibrator recordings for {channels} channel(s); give one in all, or one for each"
+    )]
+    Calibrators {
+        /// The number of calibrator recordings.
+        found: usize,
+        /// The number of channels that are to be calibrated.
+        channels: usize,
+    },
 }
 
 /// Checks the rate and the samples, and gives the channels' common length.

@@ -17,6 +17,7 @@
 //! # Ok::<(), pinna_hrtf::InvalidDirection>(())
 //! ```
 
+mod clip_folder;
 mod clips;
 mod crossfeed;
 mod equaliser;
@@ -34,7 +35,9 @@ mod trajectory;
 
 pub use clips::Clips;
 pub use crossfeed::{Crossfeed, CrossfeedMethod, InvalidCrossfeed, RoomResponses};
-pub use equaliser::{ChannelSet, Design, Equaliser, InvalidFilter, Realisation, Shape, Stage};
+pub use equaliser::{
+    ChannelSet, Design, DesignResponse, Equaliser, InvalidFilter, Realisation, Shape, Stage,
+};
 pub use head::HeadMotion;
 pub use loudness::LoudnessMeter;
 pub use mixdown::{Engine, Mixdown, Rendered};

@@ -176,3 +176,23 @@ proptest! {
         prop_assert_eq!((read.channel(channel), read.channel(channel + 1)), ((-2.5, vec![filter]), (-2.5, vec![])));
     }
 }
+
+#[test]
+fn an_equaliser_gives_back_the_channels_that_it_was_made_from() {
+    let left = (-3.0, vec![Filter::new(Peak, 1000.0, 3.0, 1.0)]);
+    let right = (-1.0, Vec::new());
+    let pair = Equaliser::from_channels(&[left.clone(), right.clone()]);
+    assert_eq!([pair.channel(0), pair.channel(1)], [left.clone(), right]);
+    assert_eq!(Equaliser::from_channels(std::slice::from_ref(&left)).channel(5), left);
+}
+
+#[test]
+fn a_design_s_error_counts_only_within_40_db_of_its_largest_gain() {
+    let equaliser = Equaliser::from_channels(&[(-6.0, Vec::new())]);
+    let mut response = equaliser.realise(0, Design::Biquads, rate()).unwrap().response();
+    assert_eq!((response.hz.len(), response.hz[0]), (601, 20.0));
+    assert!((response.floor_db() + 46.0).abs() < 1e-9 && response.worst_error_db() < 1e-9);
+    response.achieved[10] *= 10.0;
+    response.wanted[20] *= 1e-3;
+    assert!((response.worst_error_db() - 20.0).abs() < 1e-9);
+}

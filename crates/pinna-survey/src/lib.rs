@@ -1,4 +1,14 @@
-//! A room's parameters from its files, as tables and as a page.
+//! A room's ISO 3382 parameters from its files, as tables, JSON, CSV and a page.
+//!
+//! ```no_run
+//! use pinna_progress::Quiet;
+//! use pinna_survey::{RoomSurvey, SurveyRequest};
+//!
+//! let positions = ["stalls.wav".into(), "balcony.wav".into()];
+//! let survey = RoomSurvey::of(&positions, &SurveyRequest::default(), &Quiet)?;
+//! print!("{}", survey.csv());
+//! # Ok::<(), pinna_survey::SurveyError>(())
+//! ```
 
 mod error;
 mod page;
@@ -24,7 +34,7 @@ const MAX_FRAMES: usize = 1 << 24;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SurveyRequest {
-    /// The analysis.
+    /// The bands, the filters and the handling of noise.
     pub analyser: Analyser,
     /// `None` takes each channel of an audio file by itself, and a SOFA file as binaural.
     pub layout: Option<Layout>,
@@ -82,23 +92,18 @@ impl RoomSurvey {
             if precise::peak(&response) == 0.0 {
                 return Err(FileError::unsupported(path, RoomError::Silent(0).to_string()).into());
             }
-            (analyser.reference, reference_rate) =
-                (Some(Reference::new(response, *distance_m)), Some(recording.rate()));
+            analyser.reference = Some(Reference::new(response, *distance_m));
+            reference_rate = Some(recording.rate());
         }
         let reader = Reader { analyser, request, reference_rate };
         let of_file = |path: &PathBuf| {
             let is_unique =
                 files.iter().filter(|other| other.file_name() == path.file_name()).count() == 1;
-            reader.positions(
-                path,
-                path.file_name()
-                    .filter(|_| is_unique)
-                    .unwrap_or(path.as_os_str())
-                    .to_string_lossy()
-                    .into(),
-            )
+            let name = path.file_name().filter(|_| is_unique).unwrap_or(path.as_os_str());
+            reader.positions(path, name.to_string_lossy().into())
         };
-        let (mut positions, mut warnings) = (Vec::new(), Vec::new());
+        let mut positions = Vec::new();
+        let mut warnings = Vec::new();
         // Results are gathered first, so that the error reported is always the first file's.
         for found in files.par_iter().map(of_file).collect::<Vec<_>>() {
             let (more, warning) = found?;
@@ -194,9 +199,10 @@ impl Reader<'_> {
             )
             .into());
         }
-        let found = match self.request.is_interrupted_noise {
-            true => self.analyser.analyse_interrupted(channels, rate),
-            false => self.analyser.analyse(channels, rate, self.request.layout.unwrap_or(usual)),
+        let found = if self.request.is_interrupted_noise {
+            self.analyser.analyse_interrupted(channels, rate)
+        } else {
+            self.analyser.analyse(channels, rate, self.request.layout.unwrap_or(usual))
         };
         found.map_err(|error| match error {
             RoomError::Compute(error) => error.into(),

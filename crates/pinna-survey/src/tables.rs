@@ -13,7 +13,7 @@ const MAX_PRINTED_POSITIONS: usize = 12;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SurveyTable {
-    /// Whose it is.
+    /// The position and channel that it describes.
     pub title: String,
     /// The headings, and then the figures.
     pub rows: Vec<Vec<String>>,
@@ -102,7 +102,7 @@ pub(super) fn of_channel(position: &Position, channel: &ChannelResult) -> Survey
 }
 
 impl RoomSurvey {
-    /// One for each channel of up to twelve positions, and then those of the means.
+    /// A table for each channel of up to twelve positions, and then those of the means.
     pub fn tables(&self) -> Vec<SurveyTable> {
         let each = self
             .channels()

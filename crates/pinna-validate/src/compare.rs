@@ -27,11 +27,11 @@ const ROOM_PARAMETERS: [Parameter; 9] = {
 pub struct Difference {
     /// `level`, `spectrum`, `band`, `ITD`, `ILD`, `IACC`, or a room parameter's symbol.
     pub measure: &'static str,
-    /// Of the error and the just-noticeable difference.
+    /// The unit of the error and of the just-noticeable difference.
     pub unit: &'static str,
-    /// Of the source.
+    /// The direction of the source.
     pub direction: Direction,
-    /// Where the measure has bands.
+    /// The band, for a measure that has bands.
     pub band: Option<Band>,
     /// The rendered value less the source's. `None` if only the source's can be measured.
     pub error: Option<f64>,
@@ -53,7 +53,8 @@ pub(super) fn differences(
     source: &Hrir,
     device: &Device,
 ) -> Result<Vec<Difference>, ValidationError> {
-    let (rate, mut all) = (source.rate(), Vec::<Difference>::new());
+    let rate = source.rate();
+    let mut all: Vec<Difference> = Vec::new();
     let mut add = |measure, unit, band, error: Option<f64>, just_noticeable| {
         let new = Difference {
             measure,
@@ -71,10 +72,8 @@ pub(super) fn differences(
     };
     let bands = Band::series(3, [200.0, (0.4 * f64::from(rate)).min(16_000.0)]);
     for (ideal, found) in responses[0].as_ref().zip(responses[1].as_ref()) {
-        let (ideal, found) = (
-            band_energies(ideal, &bands, rate, device)?,
-            band_energies(found, &bands, rate, device)?,
-        );
+        let ideal = band_energies(ideal, &bands, rate, device)?;
+        let found = band_energies(found, &bands, rate, device)?;
         let audible = (0..bands.len())
             .filter(|&band| ideal[band] > precise::peak(&ideal) * 10f64.powf(-MASKED_DB / 10.0));
         let errors: Vec<_> =
@@ -98,9 +97,9 @@ pub(super) fn differences(
                 LEVEL_JND_DB,
             );
         }
-        errors
-            .into_iter()
-            .for_each(|(band, db)| add("band", "dB", Some(band), Some(db), BAND_JND_DB));
+        for (band, db) in errors {
+            add("band", "dB", Some(band), Some(db), BAND_JND_DB);
+        }
     }
     let [ideal, found] = responses.map(|ears| ears.as_ref().map(|ear| precise::narrowed(ear)));
     if let Some((itd, ild)) = itd_s(&ideal, rate).zip(ild_db(&ideal)) {
@@ -109,10 +108,8 @@ pub(super) fn differences(
     }
 
     let is_room = rate.seconds(source.length()) > ROOM_S;
-    let (ideal, found) = (
-        analyse(responses[0], rate, is_room, device)?,
-        analyse(responses[1], rate, is_room, device)?,
-    );
+    let ideal = analyse(responses[0], rate, is_room, device)?;
+    let found = analyse(responses[1], rate, is_room, device)?;
     if let Some(iacc) = mean_iacc(&ideal) {
         add(
             "IACC",

@@ -1,7 +1,22 @@
-//! Measuring a renderer or a model with a sweep, as a room is measured.
+//! Measuring a binaural renderer with a sweep, as a room is measured, and comparing the result with
+//! the responses that it should give.
+//!
+//! ```
+//! use pinna_compute::Device;
+//! use pinna_hrtf::HrirSet;
+//! use pinna_validate::Validator;
+//!
+//! let source = Validator::choose(&HrirSet::kemar(), &["30,0".parse()?], 1);
+//! let response = &source.measurements()[0].response;
+//! let validator = Validator::new(source.rate(), &Device::cpu())?;
+//! let validation = validator.validate(&source, |sweep, _, _| response.apply(&sweep.samples))?;
+//! assert!(validation.passes(1.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod compare;
 mod error;
+mod renderers;
 
 use pinna_compute::Device;
 use pinna_dsp::{Binaural, Ears, SampleRate, Sound, precise};
@@ -18,7 +33,7 @@ const LEAD_S: f64 = 0.02;
 /// Kept after the longer of the two responses, so that no ringing is cut.
 const MARGIN_S: f64 = 0.1;
 
-/// Sends a sweep through something, and compares the response that comes back with a measured one.
+/// Sends a sweep through a renderer, and compares the response that comes back with a measured one.
 ///
 /// The measured response goes through the same sweep, so the band limit affects both alike.
 #[derive(Debug)]
@@ -32,7 +47,7 @@ pub struct Validator {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Validation {
-    /// For each direction, in one order.
+    /// The differences of each direction in turn, with its measures in a fixed order.
     pub differences: Vec<Difference>,
     /// How many directions were measured.
     pub directions: usize,
@@ -59,22 +74,24 @@ impl Validation {
 }
 
 impl Validator {
-    /// With an exponential sweep of one second.
+    /// Measures with an exponential sweep of one second.
     pub fn new(rate: SampleRate, device: &Device) -> Result<Self, ValidationError> {
         let mut sweep = Sweep::exponential(rate);
         sweep.duration_s = SWEEP_S;
         Self::with_excitation(Sound { samples: precise::narrowed(&sweep.samples()?), rate }, device)
     }
 
-    /// With any excitation, such as one that another program has rendered.
+    /// Measures with any excitation, such as one that another program has rendered.
     pub fn with_excitation(sweep: Sound, device: &Device) -> Result<Self, ValidationError> {
         let mut deconvolver = Deconvolver::new(&precise::widened(&sweep.samples), sweep.rate)?;
-        (deconvolver.lead, deconvolver.highest_harmonic) = (sweep.rate.samples(LEAD_S), 1);
+        deconvolver.lead = sweep.rate.samples(LEAD_S);
+        deconvolver.highest_harmonic = 1;
         Ok(Self { sweep, deconvolver, device: device.clone() })
     }
 
     /// Compares what `render` makes of the sweep, at each direction of `source`, with the response
-    /// there. `source` is resampled to the sweep's rate.
+    /// there. `source` is resampled to the sweep's rate. `render` takes the sweep, and the source's
+    /// direction and distance in metres.
     pub fn validate(
         &self,
         source: &HrirSet,
@@ -83,10 +100,10 @@ impl Validator {
         let source = source.resampled(self.sweep.rate);
         let at = |measurement: &pinna_hrtf::Measurement| {
             let rendered = render(&self.sweep, measurement.direction, measurement.distance_m);
-            let (response, rate) = (&measurement.response, self.sweep.rate);
+            let response = &measurement.response;
             let length =
                 response.length().max(rendered.frames().saturating_sub(self.sweep.samples.len()))
-                    + rate.samples(MARGIN_S);
+                    + self.sweep.rate.samples(MARGIN_S);
             let ideal = self.recording_of(response)?;
             let [ideal, found] = [ideal, rendered.ears.map(|ear| precise::widened(&ear))]
                 .map(|ears| self.response_in(ears, length));

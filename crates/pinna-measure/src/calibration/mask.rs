@@ -34,6 +34,9 @@ impl Default for Mask {
 }
 
 impl Mask {
+    /// The most by which EBU Tech 3276 lets the two loudspeakers of a stereo pair differ.
+    pub const PAIR_TOLERANCE_DB: f64 = 1.0;
+
     /// The lower and the upper limit.
     pub fn limits_db(&self, hz: f64) -> [f64; 2] {
         [

@@ -4,7 +4,11 @@ mod curve;
 mod curve_text;
 mod fit;
 mod mask;
+mod matching;
+mod positions;
 
 pub use curve::LevelCurve;
 pub use fit::{Fit, Fitter};
 pub use mask::{Excess, Mask};
+pub use matching::MatchedFit;
+pub use positions::MeanCurves;

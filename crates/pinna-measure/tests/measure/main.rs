@@ -4,6 +4,7 @@ mod calibration;
 mod compensation;
 mod sequences;
 mod sweeps;
+mod takes;
 
 use std::sync::LazyLock;
 

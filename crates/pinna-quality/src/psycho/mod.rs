@@ -1,7 +1,9 @@
 //! What a calibrated sound is like to hear: loudness, sharpness, roughness, fluctuation and annoyance.
 
 mod bands;
+mod calibration;
 mod curves;
+mod measures;
 mod modulation;
 mod stevens;
 mod tables;
@@ -11,6 +13,8 @@ mod zwicker;
 use pinna_dsp::{Sound, energy, fft, peak};
 
 pub use bands::THIRD_OCTAVE_BANDS;
+pub use calibration::{Calibration, Calibrator};
+pub use measures::Measures;
 pub use modulation::Series;
 pub use stevens::{octave_levels_db, stevens_index, stevens_loudness};
 pub use time_varying::LoudnessTrace;

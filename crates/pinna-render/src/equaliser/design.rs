@@ -48,7 +48,7 @@ pub struct Realisation {
     preamp: f64,
     filters: Vec<Filter>,
     shape: Shape,
-    rate: SampleRate,
+    pub(super) rate: SampleRate,
     sections: Vec<Biquad>,
     /// Symmetric. Empty for a recursive design.
     taps: Vec<f64>,

@@ -3,6 +3,7 @@
 mod apo_reader;
 mod apo_writer;
 mod design;
+mod response;
 mod yule_walker;
 
 use std::ops::RangeInclusive;
@@ -10,6 +11,7 @@ use std::ops::RangeInclusive;
 use pinna_dsp::{Filter, FilterKind, SampleRate};
 
 pub use design::{Design, Realisation, Shape};
+pub use response::DesignResponse;
 
 const GAIN_RANGE_DB: RangeInclusive<f64> = -60.0..=60.0;
 const Q_RANGE: RangeInclusive<f64> = 0.01..=1000.0;
@@ -110,6 +112,19 @@ impl Equaliser {
             peak(12_000.0),
             shelf(FilterKind::HighShelf, 16_000.0),
         ]
+    }
+
+    /// Gives each channel its own gain in dB and its own filters, as [`channel`](Self::channel)
+    /// returns them. A single entry applies to all channels.
+    pub fn from_channels(channels: &[(f64, Vec<Filter>)]) -> Self {
+        let mut stages = Vec::new();
+        for (index, (preamp_db, filters)) in channels.iter().enumerate() {
+            let chosen =
+                if channels.len() == 1 { ChannelSet::All } else { ChannelSet::Only(vec![index]) };
+            stages.push(Stage::preamp(chosen.clone(), *preamp_db));
+            stages.extend(filters.iter().map(|&filter| Stage::filter(chosen.clone(), filter)));
+        }
+        Self { stages }
     }
 
     /// One channel's gain in dB, and its filters.

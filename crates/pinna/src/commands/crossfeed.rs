@@ -5,7 +5,7 @@ use clap::ValueEnum;
 use pinna_dsp::AudioReader;
 use pinna_files::FileError;
 use pinna_hrtf::Degrees;
-use pinna_lab::Progress;
+use pinna_progress::Progress;
 use pinna_render::{Crossfeed, CrossfeedMethod, Processor, RoomResponses, process_file};
 
 use crate::flags::{Headphones, WrongCall, named, open_sofa, usable_set, within};

@@ -1,10 +1,9 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use pinna_dsp::{WavFormat, encode_wav, read_audio};
-use pinna_files::{FileError, StagedDirectory};
-use pinna_lab::Progress;
+use pinna_dsp::read_audio;
+use pinna_files::FileError;
+use pinna_progress::Progress;
 use pinna_render::Clips;
-use rayon::prelude::*;
 use serde_json::json;
 
 use crate::flags::{
@@ -76,42 +75,8 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     }
 
     let clips = Clips::new(set, dry, &arguments.snr, arguments.seed);
-    let (count, staged) =
-        (clips.directions() * clips.versions(), StagedDirectory::new(&arguments.out)?);
-    let megabytes = (count * clips.frames()).div_ceil(125_000);
-    progress.note(&format!("Writing {count} clips, {megabytes} MB in all."));
-    progress.begin("rendering", 0, count);
-    let write = |number: usize| {
-        let (direction, snr_db) = (number / clips.versions(), clips.snr_db(number));
-        let version = snr_db.map(|_| format!("_noise{}", number % clips.versions() + 1));
-        let (name, clip) = (
-            format!("clips/{}{}.wav", clips.file_stem(direction), version.unwrap_or_default()),
-            clips.clip(number),
-        );
-        staged.write(Path::new(&name), &encode_wav(&clip, WavFormat::Float32))?;
-        progress.advance(None);
-        let (place, snr_db) =
-            (&clips.set().measurements()[direction], snr_db.map(|snr| snr.to_string()));
-        Ok((
-            format!(
-                "{name},{},{},{}\n",
-                place.direction,
-                place.distance_m,
-                snr_db.unwrap_or_default()
-            ),
-            clip.peak(),
-        ))
-    };
-    let (rows, peaks): (String, Vec<f32>) =
-        (0..count).into_par_iter().map(write).collect::<Result<_, FileError>>()?;
-    staged.write(
-        Path::new("index.csv"),
-        format!("file,azimuth,elevation,distance,snr_db\n{rows}").as_bytes(),
-    )?;
-    staged.commit()?;
-    progress.end();
-
-    let peak = pinna_dsp::peak(&peaks);
+    let peak = clips.write(&arguments.out, progress)?;
+    let count = clips.directions() * clips.versions();
     warn_above_full_scale(peak, progress);
     let text = format!(
         "Wrote {count} clips from {} directions, listed in {}.",

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::{ArgGroup, value_parser};
 use pinna_hrtf::Degrees;
-use pinna_lab::Progress;
+use pinna_progress::Progress;
 use pinna_render::{
     Engine, HeadMotion, Mixdown, OverlapAdd, Placement, Position, Scene, Source, Trajectory, Window,
 };

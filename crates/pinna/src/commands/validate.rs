@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use clap::value_parser;
 use pinna_compute::Device;
-use pinna_dsp::{Binaural, Ears, Sound, read_audio};
+use pinna_dsp::{Binaural, Ears, read_audio};
 use pinna_files::FileError;
-use pinna_hrtf::{Direction, HrirSet, Interpolator};
+use pinna_hrtf::{Direction, HrirSet};
 use pinna_progress::Progress;
-use pinna_render::{OverlapAdd, Position, StreamingRenderer, Window};
+use pinna_render::{OverlapAdd, Window};
 use pinna_validate::{Difference, Validation, Validator};
 use serde_json::{Value, json};
 
@@ -138,38 +138,18 @@ impl Arguments {
             .map_or(Ok(set), |path| open_sofa(Some(path))?.set())?
             .resampled(source.rate());
         let interpolator = Arc::new(self.interpolation.build(&played, progress)?);
-        Ok(Validator::new(source.rate(), device)?.validate(
-            source,
-            |sweep, direction, distance_m| {
-                self.render(
-                    &interpolator,
-                    sweep,
-                    Position::towards(direction).at_distance(distance_m),
-                )
-            },
-        )?)
-    }
-
-    fn render(
-        &self,
-        interpolator: &Arc<Interpolator>,
-        sweep: &Sound,
-        position: Position,
-    ) -> Binaural {
-        if let Some(window) = self.window {
-            let response = interpolator
-                .response_in(&mut interpolator.workspace(), position.direction, position.distance_m)
-                .clone();
-            return OverlapAdd::new(window, 512, window.usual_overlap())
-                .render(sweep, std::iter::repeat(response));
-        }
-        let mut renderer =
-            StreamingRenderer::new(interpolator.clone(), self.block.unwrap_or(256) as usize);
-        let input = sweep.padded(0, interpolator.length() - 1).samples;
-        let mut ears = Ears::new(input.clone(), input.clone());
-        renderer.set_position(position);
-        renderer.process(&input, ears.as_mut().map(Vec::as_mut_slice));
-        Binaural { ears, rate: sweep.rate }
+        let validator = Validator::new(source.rate(), device)?;
+        let validation = match self.window {
+            Some(window) => {
+                let renderer = OverlapAdd::new(window, 512, window.usual_overlap());
+                validator.validate_overlap_add(source, &interpolator, &renderer)?
+            }
+            None => {
+                let block = self.block.unwrap_or(256) as usize;
+                validator.validate_streaming(source, &interpolator, block)?
+            }
+        };
+        Ok(validation)
     }
 }
 
@@ -183,7 +163,7 @@ fn of_recording(
         return Err(WrongCall::new("a recording has one direction; give --at once").into());
     }
     let (sweep, recording) = (read_audio(excitation)?.to_mono(), read_audio(path)?);
-    super::measure::check_same_rate((excitation, sweep.rate), (path, recording.rate()))?;
+    pinna_measure::check_same_rate((excitation, sweep.rate), (path, recording.rate()))?;
     let ears = recording.channel(0).zip(recording.channel(1)).filter(|_| recording.channels() == 2);
     let (left, right) = ears.ok_or_else(|| {
         FileError::unsupported(

@@ -4,16 +4,15 @@ use std::path::PathBuf;
 use clap::{ArgGroup, ValueEnum};
 use pinna_dsp::{AudioReader, Complex64, FilterKind, SampleRate};
 use pinna_files::FileError;
-use pinna_lab::Progress;
-use pinna_render::{ChannelSet, Design, Equaliser, Realisation, Shape, Stage, process_file};
+use pinna_progress::Progress;
+use pinna_render::{
+    ChannelSet, Design, DesignResponse, Equaliser, Realisation, Shape, Stage, process_file,
+};
 use pinna_report::{Axis, LinePlot, ReportError, Stroke, Svg};
 
 use super::{channel_name, check_outputs, plot_file};
 use crate::flags::WrongCall;
 use crate::output::{Format, Outcome, audio_processed, write_together};
-
-/// Errors are not counted where this little is wanted, against the most.
-const FLOOR_DB: f64 = -40.0;
 
 /// Equalise a sound of any length
 #[derive(clap::Args)]
@@ -128,8 +127,8 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         } else {
             &built[..]
         };
-    let curves: Vec<_> = distinct.iter().map(|built| Curves::of(built, rate)).collect();
-    let error_db = curves.iter().map(Curves::worst_error_db).fold(0.0, f64::max);
+    let curves: Vec<_> = distinct.iter().map(Realisation::response).collect();
+    let error_db = curves.iter().map(DesignResponse::worst_error_db).fold(0.0, f64::max);
 
     let mut files: Vec<_> =
         arguments.save_filters.iter().map(|path| (path, equaliser.to_apo().into_bytes())).collect();
@@ -137,7 +136,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         let plots = curves
             .iter()
             .enumerate()
-            .map(|(index, each)| each.plots(&channel_name(index, curves.len())))
+            .map(|(index, each)| plots(each, &channel_name(index, curves.len())))
             .collect::<Result<Vec<_>, _>>()?;
         files.push((
             path,
@@ -219,59 +218,27 @@ impl Arguments {
     }
 }
 
-/// From 20 Hz to 20 kHz: the frequency, and the wanted and achieved gain.
-struct Curves(Vec<(f64, [Complex64; 2])>);
-
-fn decibels(gain: Complex64) -> f64 {
-    20.0 * gain.norm().max(1e-10).log10()
-}
-
-impl Curves {
-    fn of(built: &Realisation, rate: SampleRate) -> Self {
-        let frequencies = (0..=600)
-            .map(|step| 20.0 * 1000f64.powf(f64::from(step) / 600.0))
-            .filter(|hz| 2.0 * hz < f64::from(rate));
-        Self(frequencies.map(|hz| (hz, [built.wanted(hz), built.achieved(hz)])).collect())
-    }
-
-    fn floor_db(&self) -> f64 {
-        self.0.iter().map(|(_, [wanted, _])| decibels(*wanted)).fold(f64::MIN, f64::max) + FLOOR_DB
-    }
-
-    fn worst_error_db(&self) -> f64 {
-        let (floor_db, levels) =
-            (self.floor_db(), self.0.iter().map(|(_, gains)| gains.map(decibels)));
-        levels
-            .filter(|levels| levels[0] > floor_db)
-            .map(|[wanted, achieved]| (achieved - wanted).abs())
-            .fold(0.0, f64::max)
-    }
-
-    fn plots(&self, name: &str) -> Result<Vec<(String, Svg)>, ReportError> {
-        let floor_db = self.floor_db();
-        let plot = |what: &str, unit: &str, value: &dyn Fn(Complex64) -> f64| {
-            let title = format!("{name}: {}", what.to_lowercase());
-            let mut plot = LinePlot::new(
-                &title,
-                Axis::logarithmic("Frequency (Hz)"),
-                Axis::linear(&format!("{what} ({unit})")),
-            );
-            for (index, (label, stroke)) in
-                [("Wanted", Stroke::Reference), ("Achieved", Stroke::Colour(1))]
-                    .into_iter()
-                    .enumerate()
-            {
-                plot.add(
-                    label,
-                    stroke,
-                    self.0.iter().map(|(hz, gains)| [*hz, value(gains[index])]),
-                );
-            }
-            plot.svg().map(|svg| (title, svg))
-        };
-        Ok(vec![
-            plot("Magnitude", "dB", &|gain| decibels(gain).max(floor_db))?,
-            plot("Phase", "°", &|gain| gain.arg().to_degrees())?,
-        ])
-    }
+/// The magnitude and the phase of one channel, each with its title.
+fn plots(response: &DesignResponse, name: &str) -> Result<Vec<(String, Svg)>, ReportError> {
+    let plot = |what: &str, unit: &str, value: &dyn Fn(Complex64) -> f64| {
+        let title = format!("{name}: {}", what.to_lowercase());
+        let mut plot = LinePlot::new(
+            &title,
+            Axis::logarithmic("Frequency (Hz)"),
+            Axis::linear(&format!("{what} ({unit})")),
+        );
+        for (label, stroke, gains) in [
+            ("Wanted", Stroke::Reference, &response.wanted),
+            ("Achieved", Stroke::Colour(1), &response.achieved),
+        ] {
+            let points = response.hz.iter().zip(gains).map(|(&hz, &gain)| [hz, value(gain)]);
+            plot.add(label, stroke, points);
+        }
+        plot.svg().map(|svg| (title, svg))
+    };
+    let floor_db = response.floor_db();
+    Ok(vec![
+        plot("Magnitude", "dB", &|gain| (20.0 * gain.norm().max(1e-10).log10()).max(floor_db))?,
+        plot("Phase", "°", &|gain| gain.arg().to_degrees())?,
+    ])
 }

@@ -2,10 +2,9 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 use pinna_dsp::SampleRate;
-use pinna_lab::Progress;
-use pinna_measure::{Fit, Fitter, LevelCurve};
-use pinna_render::{ChannelSet, Equaliser, Stage};
-use rayon::prelude::*;
+use pinna_measure::{Fitter, Mask, MeanCurves};
+use pinna_progress::Progress;
+use pinna_render::Equaliser;
 use serde_json::json;
 
 use super::measured::Measurements;
@@ -13,8 +12,6 @@ use super::{channel_name, check_outputs, plot_file};
 use crate::flags::{sample_rate, within};
 use crate::output::{FailedCheck, Format, Outcome, write_together};
 
-/// EBU Tech 3276 asks this of a stereo pair.
-const PAIR_TOLERANCE_DB: f64 = 1.0;
 const SUBTITLE: &str = "The power mean over the positions, smoothed over a third of an octave.";
 
 /// Fit filters that bring loudspeakers or headphones to a target
@@ -48,22 +45,27 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
     let measurements = &arguments.measurements;
     check_outputs(&[&arguments.output], measurements.plot.as_deref(), &measurements.inputs())?;
-    let (curves, own_rate) = measurements.curves(progress)?;
-    let mut fitter =
-        Fitter::new(arguments.sample_rate.or(own_rate).unwrap_or(SampleRate::HZ_48000));
-    (fitter.bands, fitter.range_hz, fitter.max_boost_db, fitter.max_q) =
-        (arguments.bands.into(), measurements.range, arguments.max_boost, arguments.max_q);
-    (fitter.smoothing_per_octave, fitter.has_shelves) = (arguments.smooth, arguments.shelves);
-    let fits: Vec<_> =
-        curves.par_iter().map(|curve| fitter.fit(curve)).collect::<Result<_, _>>()?;
-    let text = equaliser(&curves, &fits, fitter.rate).to_apo();
+    let MeanCurves { curves, rate, .. } = measurements.curves(progress)?;
+    let mut fitter = Fitter::new(arguments.sample_rate.or(rate).unwrap_or(SampleRate::HZ_48000));
+    fitter.bands = arguments.bands.into();
+    fitter.range_hz = measurements.range;
+    fitter.max_boost_db = arguments.max_boost;
+    fitter.max_q = arguments.max_q;
+    fitter.smoothing_per_octave = arguments.smooth;
+    fitter.has_shelves = arguments.shelves;
+    let fits = fitter.fit_matched(&curves)?;
+    let settings: Vec<_> =
+        fits.iter().map(|matched| (matched.preamp_db, matched.fit.filters.clone())).collect();
+    let text = Equaliser::from_channels(&settings).to_apo();
     // The verdicts are for the file as it will be read, with its rounding.
     let written = Equaliser::parse(&text)
         .map_err(|error| format!("the channels' levels are too far apart to match ({error})"))?
         .0;
 
-    let (mut after, mut channels, mut plots, mut summary) =
-        (Vec::new(), Vec::new(), Vec::new(), format!("Wrote {}.\n", arguments.output.display()));
+    let mut after = Vec::new();
+    let mut channels = Vec::new();
+    let mut plots = Vec::new();
+    let mut summary = format!("Wrote {}.\n", arguments.output.display());
     for (index, curve) in curves.iter().enumerate() {
         let (name, (preamp_db, filters)) =
             (channel_name(index, curves.len()), written.channel(index));
@@ -72,11 +74,11 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         summary += &format!(
             "{name}: {} filters, with {:.1} dB of boost and a preamp of {preamp_db:.1} dB\n  Measured:  {}\n  Predicted: {}\n",
             filters.len(),
-            fits[index].boost_db,
+            fits[index].fit.boost_db,
             before.1,
             now.1
         );
-        channels.push(json!({"filters": filters.len(), "preamp_db": preamp_db, "boost_db": fits[index].boost_db, "before": before.0, "after": now.0}));
+        channels.push(json!({"filters": filters.len(), "preamp_db": preamp_db, "boost_db": fits[index].fit.boost_db, "before": before.0, "after": now.0}));
         plots.push(
             measurements.plot_of(name, &[("Measured", curve), ("Predicted", &after[index])])?,
         );
@@ -93,30 +95,9 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     format.choose(json!({"sample_rate": fitter.rate.hz(), "channels": channels, "left_right_difference_db": difference_db}), summary)
 }
 
-/// The preamps bring all channels to one level, at which none can clip.
-fn equaliser(curves: &[LevelCurve], fits: &[Fit], rate: SampleRate) -> Equaliser {
-    let levels: Vec<_> = curves
-        .iter()
-        .zip(fits)
-        .map(|(curve, fit)| curve.equalised(0.0, &fit.filters, rate).mid_level_db().unwrap_or(0.0))
-        .collect();
-    let common_db =
-        levels.iter().zip(fits).map(|(level, fit)| level - fit.boost_db).fold(f64::MAX, f64::min);
-    let mut equaliser = Equaliser::default();
-    for (index, fit) in fits.iter().enumerate() {
-        let channels =
-            if fits.len() == 1 { ChannelSet::All } else { ChannelSet::Only(vec![index]) };
-        equaliser.stages.push(Stage::preamp(channels.clone(), common_db - levels[index]));
-        equaliser
-            .stages
-            .extend(fit.filters.iter().map(|&filter| Stage::filter(channels.clone(), filter)));
-    }
-    equaliser
-}
-
 pub fn check(measurements: Measurements, format: Format, progress: &dyn Progress) -> Outcome {
     check_outputs(&[], measurements.plot.as_deref(), &measurements.inputs())?;
-    let (curves, _) = measurements.curves(progress)?;
+    let curves = measurements.curves(progress)?.curves;
     let names = (0..curves.len()).map(|index| channel_name(index, curves.len()));
     if let Some(path) = &measurements.plot {
         let plots = names
@@ -136,11 +117,12 @@ pub fn check(measurements: Measurements, format: Format, progress: &dyn Progress
     let difference_db = measurements.largest_difference_db(&curves);
     difference_db.iter().for_each(|db| {
         text += &format!(
-            "Left and right differ by at most {db:.2} dB; {PAIR_TOLERANCE_DB} dB is allowed."
+            "Left and right differ by at most {db:.2} dB; {} dB is allowed.",
+            Mask::PAIR_TOLERANCE_DB
         )
     });
     let passed = channels.iter().all(|channel| channel["inside_mask"] == true)
-        && difference_db.is_none_or(|db| db <= PAIR_TOLERANCE_DB);
+        && difference_db.is_none_or(|db| db <= Mask::PAIR_TOLERANCE_DB);
     let result = format.choose(
         json!({"passed": passed, "channels": channels, "left_right_difference_db": difference_db}),
         text,

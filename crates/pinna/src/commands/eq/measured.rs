@@ -1,18 +1,15 @@
 //! The measurements that `eq fit` and `eq check` take, and how they are judged.
 
-use std::error::Error;
 use std::path::{Path, PathBuf};
 
-use pinna_dsp::SampleRate;
 use pinna_files::FileError;
-use pinna_lab::Progress;
-use pinna_measure::{LevelCurve, Mask};
+use pinna_measure::{LevelCurve, Mask, MeanCurves};
+use pinna_progress::Progress;
 use pinna_report::{Axis, LinePlot, ReportError, Stroke, Svg};
 use serde_json::{Value, json};
 
-use crate::commands::measure::Take;
 use crate::flags::{band_hz, within};
-use crate::output::{figure, has_extension};
+use crate::output::figure;
 
 #[derive(clap::Args)]
 pub struct Measurements {
@@ -45,50 +42,6 @@ pub struct Measurements {
     pub plot: Option<PathBuf>,
 }
 
-/// A curve for each channel, and the rate if it was audio.
-type Read = (Vec<LevelCurve>, Option<SampleRate>);
-
-fn read(path: &Path, progress: &dyn Progress) -> Result<Read, FileError> {
-    if !["wav", "flac", "ogg", "mp3"].iter().any(|extension| has_extension(path, extension)) {
-        return Ok((vec![LevelCurve::read(path)?], None));
-    }
-    let take = Take::read(path)?;
-    take.warn_if_clipped(progress);
-    let curves: Result<_, _> =
-        take.channels.iter().map(|channel| LevelCurve::of_response(channel, take.rate)).collect();
-    Ok((curves.map_err(|error| FileError::unsupported(path, error.to_string()))?, Some(take.rate)))
-}
-
-/// The mean over positions. `channels` is how many each must have, or else as many as the first.
-fn read_mean(
-    paths: &[PathBuf],
-    mut channels: Option<usize>,
-    progress: &dyn Progress,
-) -> Result<Read, FileError> {
-    let (mut positions, mut first_rate) = (Vec::new(), None);
-    for path in paths {
-        let (curves, rate) = read(path, progress)?;
-        let wanted = *channels.get_or_insert(curves.len());
-        if curves.len() != wanted {
-            return Err(FileError::unsupported(
-                path,
-                format!(
-                    "it has {} channel(s), and {wanted} are needed here; give files of one kind",
-                    curves.len()
-                ),
-            ));
-        }
-        first_rate = first_rate.or(rate);
-        positions.push(curves);
-    }
-    let mean = |channel: usize| {
-        LevelCurve::mean(
-            &positions.iter().map(|curves| curves[channel].clone()).collect::<Vec<_>>(),
-        )
-    };
-    Ok(((0..channels.unwrap_or(0)).map(mean).collect(), first_rate))
-}
-
 impl Measurements {
     pub fn inputs(&self) -> Vec<&Path> {
         self.responses
@@ -101,29 +54,36 @@ impl Measurements {
     }
 
     /// Each channel's mean over the positions, against the target.
-    pub fn curves(&self, progress: &dyn Progress) -> Result<Read, Box<dyn Error>> {
-        let (curves, rate) = if self.left.is_empty() {
-            read_mean(&self.responses, None, progress)?
+    pub fn curves(&self, progress: &dyn Progress) -> Result<MeanCurves, FileError> {
+        let mut measured = if self.left.is_empty() {
+            MeanCurves::read(&self.responses, None, progress)?
         } else {
-            let (left, right) = (
-                read_mean(&self.left, Some(1), progress)?,
-                read_mean(&self.right, Some(1), progress)?,
-            );
-            ([left.0, right.0].concat(), left.1.or(right.1))
+            let mut both = MeanCurves::read(&self.left, Some(1), progress)?;
+            let right = MeanCurves::read(&self.right, Some(1), progress)?;
+            both.curves.extend(right.curves);
+            both.rate = both.rate.or(right.rate);
+            both
         };
-        if curves
-            .iter()
-            .any(|curve| curve.mid_level_db().is_none() || curve.deviation_db(self.range).is_none())
-        {
-            return Err(FileError::unsupported(self.inputs()[0], "the responses share no band within --range, or none from 200 Hz to 4 kHz; measure more widely").into());
+        let is_too_narrow = |curve: &LevelCurve| {
+            curve.mid_level_db().is_none() || curve.deviation_db(self.range).is_none()
+        };
+        if measured.curves.iter().any(is_too_narrow) {
+            return Err(FileError::unsupported(
+                self.inputs()[0],
+                "the responses share no band within --range, or none from 200 Hz to 4 kHz; measure \
+                 more widely",
+            ));
         }
-        let target = self
-            .target
-            .as_ref()
-            .map(|path| read_mean(std::slice::from_ref(path), Some(1), progress))
-            .transpose()?;
-        let target = target.map_or_else(LevelCurve::flat, |(mut curves, _)| curves.remove(0));
-        Ok((curves.iter().map(|curve| curve.relative_to(&target)).collect(), rate))
+        let target = match &self.target {
+            Some(path) => {
+                MeanCurves::read(std::slice::from_ref(path), Some(1), progress)?.curves.remove(0)
+            }
+            None => LevelCurve::flat(),
+        };
+        for curve in &mut measured.curves {
+            *curve = curve.relative_to(&target);
+        }
+        Ok(measured)
     }
 
     pub fn mask(&self) -> Mask {
@@ -158,13 +118,7 @@ impl Measurements {
     /// Between the third octaves of a left and a right channel.
     pub fn largest_difference_db(&self, curves: &[LevelCurve]) -> Option<f64> {
         let [left, right] = curves else { return None };
-        let right = right.third_octaves(self.range);
-        left.third_octaves(self.range)
-            .iter()
-            .filter_map(|(band, db)| {
-                Some((db - right.iter().find(|other| other.0 == *band)?.1).abs())
-            })
-            .reduce(f64::max)
+        left.largest_difference_db(right, self.range)
     }
 
     pub fn plot_of(

@@ -4,7 +4,7 @@ mod measured;
 
 use std::path::Path;
 
-use pinna_lab::Progress;
+use pinna_progress::Progress;
 use pinna_report::{Block, Figure, Page, ReportError, Svg};
 
 use crate::flags::WrongCall;

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use pinna_files::FileError;
 use pinna_hrtf::{Incomparable, lap_errors};
-use pinna_lab::Progress;
+use pinna_progress::Progress;
 
 use super::{SILENT_EAR, errors_json, figure};
 use crate::flags::open_sofa;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use pinna_dsp::{Ears, SampleRate, read_audio};
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, Equalisation, Hrir, HrirSet, Measurement, Side};
-use pinna_lab::Progress;
+use pinna_progress::Progress;
 
 use crate::flags::{named, open_sofa, within};
 use crate::output::{Format, Outcome};

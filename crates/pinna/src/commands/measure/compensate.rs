@@ -1,12 +1,10 @@
-use std::error::Error;
 use std::path::PathBuf;
 
 use clap::value_parser;
-use pinna_measure::{Compensation, FilterPhase, apply_compensation};
+use pinna_measure::{Compensation, FilterPhase, Take, TakeError};
 use serde_json::json;
 
-use super::convolve::pairs;
-use super::{Context, Take, peak_of, wav};
+use super::{Context, peak_of, wav};
 use crate::flags::{band_hz, named, within};
 use crate::output::{Outcome, warn_above_full_scale};
 
@@ -55,44 +53,26 @@ pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     let mut filter = Take::read(inputs[0])?;
     let mut median_gains_db = Vec::new();
     if arguments.chain.is_some() {
-        let mut compensation = Compensation::new(filter.rate);
-        (compensation.phase, compensation.max_boost_db, compensation.smoothing_per_octave) =
-            (arguments.phase, arguments.max_boost, arguments.smooth);
-        compensation.order = arguments.order.map_or(compensation.order, |order| order as usize);
-        compensation.band_hz = arguments.band;
-        let designs = filter.slices().into_iter().map(|chain| {
-            compensation
-                .design(chain, &context.device)
-                .map(|(taps, gain)| (taps, 20.0 * gain.log10()))
-        });
-        (filter.channels, median_gains_db) =
-            designs.collect::<Result<_, _>>().map_err(|error| filter.blame(error))?;
+        (filter, median_gains_db) = arguments.design(&filter, context)?;
     }
     let mut channels = match &arguments.apply {
-        None => filter.channels.clone(),
-        Some(path) => {
-            let sound = filter.read_partner(path)?;
-            let outputs = pairs(&sound, &filter)?.into_iter().map(|[sound, taps]| {
-                Ok(apply_compensation(taps, &[sound], &context.device)
-                    .map_err(|error| filter.blame(error))?
-                    .remove(0))
-            });
-            outputs.collect::<Result<_, Box<dyn Error>>>()?
-        }
+        None => filter.channels().to_vec(),
+        Some(path) => Take::read(path)?.compensated(&filter, &context.device)?,
     };
     let gain = Some(peak_of(&channels).recip())
         .filter(|gain| arguments.normalise && gain.is_finite())
         .unwrap_or(1.0);
     channels.iter_mut().flatten().for_each(|x| *x *= gain);
-    pinna_files::write_atomically(&arguments.output, &wav(&channels, filter.rate))?;
+    pinna_files::write_atomically(&arguments.output, &wav(&channels, filter.rate()))?;
     if arguments.apply.is_some() {
         warn_above_full_scale(peak_of(&channels) as f32, context.progress);
     }
-    let (taps, gain_db) = (filter.channels[0].len(), 20.0 * gain.log10());
+    let taps = filter.channels()[0].len();
+    let gain_db = 20.0 * gain.log10();
     let mut text = format!(
         "Wrote {}. The filter has {taps} taps at {}.",
         arguments.output.display(),
-        filter.rate
+        filter.rate()
     );
     median_gains_db.iter().enumerate().for_each(|(index, db)| {
         text += &format!("\nIts median gain in channel {index} is {db:+.2} dB.")
@@ -100,5 +80,27 @@ pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     if arguments.normalise {
         text += &format!("\nNormalising added {gain_db:+.2} dB.");
     }
-    context.format.choose(json!({"sample_rate": filter.rate.hz(), "taps": taps, "median_gain_db": median_gains_db, "normalising_gain_db": gain_db}), text)
+    context.format.choose(json!({"sample_rate": filter.rate().hz(), "taps": taps, "median_gain_db": median_gains_db, "normalising_gain_db": gain_db}), text)
+}
+
+impl Arguments {
+    /// The filter for each channel of `chain`, and its median gain in dB.
+    fn design(&self, chain: &Take, context: &Context) -> Result<(Take, Vec<f64>), TakeError> {
+        let mut compensation = Compensation::new(chain.rate());
+        compensation.phase = self.phase;
+        compensation.max_boost_db = self.max_boost;
+        compensation.smoothing_per_octave = self.smooth;
+        compensation.order = self.order.map_or(compensation.order, |order| order as usize);
+        compensation.band_hz = self.band;
+        let mut filters = Vec::new();
+        let mut median_gains_db = Vec::new();
+        for response in chain.channels() {
+            let (taps, gain) = compensation
+                .design(response, &context.device)
+                .map_err(|error| chain.blame(error))?;
+            filters.push(taps);
+            median_gains_db.push(20.0 * gain.log10());
+        }
+        Ok((Take::new(chain.path(), filters, chain.rate())?, median_gains_db))
+    }
 }

@@ -3,19 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use clap::value_parser;
-use pinna_dsp::{Band, Complex64, precise};
+use pinna_dsp::Band;
 use pinna_files::csv_row;
 use pinna_measure::{
-    Levels, MAX_SAMPLES, MeasureError, Spectrogram, band_energies, clipped_samples,
+    Levels, MeasureError, Spectrogram, SpectrumPoint, Take, band_levels_db, clipped_samples,
+    log_spectra,
 };
 use pinna_report::{Axis, ColourScale, HeatMap, LinePlot, Stroke};
 use serde_json::json;
 
-use super::{Context, Take, peak_of};
+use super::Context;
 use crate::flags::{WrongCall, within};
 use crate::output::{Outcome, columns, figure, has_extension};
 
-const POINTS_PER_OCTAVE: f64 = 96.0;
 /// As many as a plot has pixels.
 const FRAMES: usize = 700;
 const SHOWN_RANGE_DB: f64 = 100.0;
@@ -66,7 +66,7 @@ pub(super) fn level(arguments: LevelArguments, context: &Context) -> Outcome {
     let take = Take::read(&arguments.audio)?;
     let bands: Vec<_> = Band::series(arguments.per_octave, [20.0, 20_000.0])
         .into_iter()
-        .filter(|band| band.fits(take.rate))
+        .filter(|band| band.fits(take.rate()))
         .collect();
     let labels = ["", "Peak, dB", "RMS, dB", "Offset", "Clipped samples"]
         .map(String::from)
@@ -74,16 +74,10 @@ pub(super) fn level(arguments: LevelArguments, context: &Context) -> Outcome {
         .chain(bands.iter().map(|band| format!("{} Hz, dB", band.nominal_hz())));
     let (mut rows, mut channels) =
         (labels.map(|label| vec![label]).collect::<Vec<_>>(), Vec::new());
-    for (index, channel) in take.channels.iter().enumerate() {
+    for (index, channel) in take.channels().iter().enumerate() {
         let (levels, clipped) = (Levels::of(channel), clipped_samples(channel));
-        let energies = band_energies(channel, &bands, take.rate, &context.device)
+        let in_bands = band_levels_db(channel, &bands, take.rate(), &context.device)
             .map_err(|error| take.blame(error))?;
-        let in_bands: Vec<_> = energies
-            .iter()
-            .map(|energy| {
-                Some(10.0 * (energy / channel.len() as f64).log10()).filter(|db| db.is_finite())
-            })
-            .collect();
         let [peak, rms, offset] = [
             levels.map(|found| found.peak_db),
             levels.map(|found| found.rms_db),
@@ -106,17 +100,14 @@ pub(super) fn level(arguments: LevelArguments, context: &Context) -> Outcome {
 }
 
 /// The sound, and whether a table is wanted.
-fn open<'a>(
-    audio: &'a Path,
-    output: &Path,
-) -> Result<(Take<'a>, bool), Box<dyn std::error::Error>> {
+fn open(audio: &Path, output: &Path) -> Result<(Take, bool), Box<dyn std::error::Error>> {
     if !has_extension(output, "svg") && !has_extension(output, "csv") {
         return Err(WrongCall::new("the output's name must end in .svg or .csv").into());
     }
     pinna_files::check_output(output, &[audio])?;
     let take = Take::read(audio)?;
-    if peak_of(&take.channels) == 0.0 {
-        return Err(take.blame(MeasureError::Silent("sound")));
+    if take.is_silent() {
+        return Err(take.blame(MeasureError::Silent("sound")).into());
     }
     Ok((take, has_extension(output, "csv")))
 }
@@ -135,47 +126,13 @@ fn title(path: &Path) -> String {
 
 pub(super) fn spectrum(arguments: SpectrumArguments, context: &Context) -> Outcome {
     let (take, is_table) = open(&arguments.audio, &arguments.output)?;
-    let (first, nyquist) = (&take.channels[0], f64::from(take.rate) / 2.0);
-    if first.len() > MAX_SAMPLES {
-        return Err(take.blame(MeasureError::TooLong(first.len())));
-    }
-    let size = first.len().max(take.rate.samples(2.0)).next_power_of_two();
-    let peak =
-        (0..first.len()).max_by(|&a, &b| first[a].abs().total_cmp(&first[b].abs())).unwrap_or(0);
-    let mut bins: Vec<_> = (0..)
-        .map(|step| 10.0 * 2f64.powf(f64::from(step) / POINTS_PER_OCTAVE))
-        .take_while(|&hz| hz < nyquist)
-        .map(|hz| (hz / nyquist * (size / 2) as f64) as usize)
-        .collect();
-    bins.dedup();
-    let mut curves = Vec::new();
-    for channel in take.slices() {
-        let spectrum = context.device.spectra(&[channel], size)?.remove(0);
-        let powers = precise::smoothed_powers(
-            &spectrum.iter().map(Complex64::norm_sqr).collect::<Vec<_>>(),
-            arguments.smooth,
-        );
-        let phase = |bin: usize| {
-            (spectrum[bin]
-                * Complex64::cis(std::f64::consts::TAU * (bin * peak % size) as f64 / size as f64))
-            .arg()
-            .to_degrees()
-        };
-        curves.push(
-            bins.iter()
-                .map(|&bin| {
-                    [
-                        2.0 * nyquist * bin as f64 / size as f64,
-                        10.0 * powers[bin].max(1e-30).log10(),
-                        phase(bin),
-                    ]
-                })
-                .collect::<Vec<_>>(),
-        );
-    }
+    let curves = log_spectra(take.channels(), take.rate(), arguments.smooth, &context.device)
+        .map_err(|error| take.blame(error))?;
     if is_table {
         let rows = curves.iter().enumerate().flat_map(|(index, curve)| {
-            curve.iter().map(move |[hz, db, phase]| format!("{index},{hz:.3},{db:.3},{phase:.2}\n"))
+            curve.iter().map(move |SpectrumPoint { hz, magnitude_db, phase_deg, .. }| {
+                format!("{index},{hz:.3},{magnitude_db:.3},{phase_deg:.2}\n")
+            })
         });
         return write(
             &arguments.output,
@@ -184,20 +141,27 @@ pub(super) fn spectrum(arguments: SpectrumArguments, context: &Context) -> Outco
             context,
         );
     }
-    let highest = curves.iter().flatten().map(|point| point[1]).fold(f64::MIN, f64::max);
+    let highest = curves.iter().flatten().map(|point| point.magnitude_db).fold(f64::MIN, f64::max);
     let vertical = if arguments.phase {
         Axis::linear("Phase (°)").ticks_every(90.0)
     } else {
         Axis::linear("Magnitude (dB)")
     };
     let mut plot = LinePlot::new(
-        &title(take.path),
-        Axis::logarithmic("Frequency (Hz)").spanning(10.0..nyquist),
+        &title(take.path()),
+        Axis::logarithmic("Frequency (Hz)").spanning(10.0..f64::from(take.rate()) / 2.0),
         vertical,
     );
     for (index, curve) in curves.iter().enumerate() {
-        let points = curve.iter().map(|&[hz, db, phase]| {
-            [hz, if arguments.phase { phase } else { db.max(highest - SHOWN_RANGE_DB) }]
+        let points = curve.iter().map(|&SpectrumPoint { hz, magnitude_db, phase_deg, .. }| {
+            [
+                hz,
+                if arguments.phase {
+                    phase_deg
+                } else {
+                    magnitude_db.max(highest - SHOWN_RANGE_DB)
+                },
+            ]
         });
         plot.add(&format!("Channel {index}"), Stroke::Colour(index), points);
     }
@@ -205,10 +169,11 @@ pub(super) fn spectrum(arguments: SpectrumArguments, context: &Context) -> Outco
 }
 
 pub(super) fn spectrogram(arguments: SpectrogramArguments, context: &Context) -> Outcome {
-    let (mut take, is_table) = open(&arguments.audio, &arguments.output)?;
-    let (samples, rate) = (take.take_channel(arguments.channel)?, take.rate);
+    let (take, is_table) = open(&arguments.audio, &arguments.output)?;
+    let samples = take.channel(arguments.channel)?;
+    let rate = take.rate();
     let Spectrogram { hop_s, bin_hz, levels_db, .. } =
-        Spectrogram::of(&samples, arguments.window_length as usize, FRAMES, rate, &context.device)?;
+        Spectrogram::of(samples, arguments.window_length as usize, FRAMES, rate, &context.device)?;
     let bins = 0..levels_db[0].len();
     if is_table {
         let header = csv_row(
@@ -235,7 +200,7 @@ pub(super) fn spectrogram(arguments: SpectrogramArguments, context: &Context) ->
         Axis::linear("Frequency (kHz)").spanning(0.0..f64::from(rate) / 2000.0),
     );
     let plot = HeatMap::new(
-        &title(take.path),
+        &title(take.path()),
         axes.0,
         axes.1,
         ColourScale::sequential("Level (dB)", highest - SHOWN_RANGE_DB..highest),

@@ -9,10 +9,9 @@ mod signal;
 use std::error::Error;
 use std::path::Path;
 
-use pinna_dsp::{SampleRate, encode_channels, precise, read_audio};
-use pinna_files::FileError;
-use pinna_lab::Progress;
-use pinna_measure::{MeasureError, clipped_samples};
+use pinna_dsp::{SampleRate, encode_channels, precise};
+use pinna_measure::{Excitation, Take, TakeError};
+use pinna_progress::Progress;
 
 use crate::flags::DeviceFlag;
 use crate::output::{Format, Outcome, audio_written};
@@ -61,70 +60,12 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     }
 }
 
-/// An audio file's channels, in double precision.
-pub struct Take<'a> {
-    pub path: &'a Path,
-    pub channels: Vec<Vec<f64>>,
-    pub rate: SampleRate,
-}
-
-impl<'a> Take<'a> {
-    pub fn read(path: &'a Path) -> Result<Self, FileError> {
-        let recording = read_audio(path)?;
-        Ok(Self { path, channels: recording.precise_channels(), rate: recording.rate() })
-    }
-
-    /// Reads a file that must have this one's rate.
-    pub fn read_partner<'b>(&self, path: &'b Path) -> Result<Take<'b>, FileError> {
-        let other = Take::read(path)?;
-        check_same_rate((self.path, self.rate), (path, other.rate))?;
-        Ok(other)
-    }
-
-    /// Removes one channel, and gives it.
-    pub fn take_channel(&mut self, index: usize) -> Result<Vec<f64>, FileError> {
-        let missing =
-            format!("it has no channel {index}; count from 0 to {}", self.channels.len() - 1);
-        if index < self.channels.len() {
-            Ok(self.channels.remove(index))
-        } else {
-            Err(FileError::unsupported(self.path, missing))
-        }
-    }
-
-    pub fn warn_if_clipped(&self, progress: &dyn Progress) -> bool {
-        let clipped: usize = self.channels.iter().map(|channel| clipped_samples(channel)).sum();
-        if clipped > 0 {
-            progress.warn(&format!("{} is clipped: {clipped} samples lie in flat tops. That adds distortion to the result; record it again at a lower level.", self.path.display()));
-        }
-        clipped > 0
-    }
-
-    /// Names this file in an error that its content caused.
-    fn blame(&self, error: MeasureError) -> Box<dyn Error> {
-        match error {
-            MeasureError::Compute(_) => error.into(),
-            _ => FileError::unsupported(self.path, error.to_string()).into(),
-        }
-    }
-
-    fn slices(&self) -> Vec<&[f64]> {
-        self.channels.iter().map(Vec::as_slice).collect()
-    }
-}
-
-/// Resampling would hide a wrong clock, so unequal rates are refused.
-pub fn check_same_rate(
-    (first, expected): (&Path, SampleRate),
-    (path, found): (&Path, SampleRate),
-) -> Result<(), FileError> {
-    let problem = || {
-        format!(
-            "its sample rate is {found}, but that of {} is {expected}; use one rate for both",
-            first.display()
-        )
-    };
-    if found == expected { Ok(()) } else { Err(FileError::unsupported(path, problem())) }
+/// Reads what was played, or only one `channel` of it.
+fn read_excitation(path: &Path, channel: Option<usize>) -> Result<Excitation, Box<dyn Error>> {
+    Excitation::new(Take::read(path)?, channel).map_err(|error| match error {
+        TakeError::DifferentSignals(_) => format!("{error} with --excitation-channel").into(),
+        _ => error.into(),
+    })
 }
 
 fn wav(channels: &[impl AsRef<[f64]>], rate: SampleRate) -> Vec<u8> {

@@ -1,15 +1,10 @@
 use std::path::PathBuf;
 
 use clap::value_parser;
-use pinna_dsp::{Ears, precise};
-use pinna_files::FileError;
-use pinna_hrtf::{Degrees, Direction, Hrir, HrirSet, Measurement};
-use pinna_measure::{MeasureError, Nlms};
-use rayon::prelude::*;
+use pinna_hrtf::{Degrees, HrirSet};
+use pinna_measure::{Nlms, Take, Tracker, Turn};
 
-use super::assemble::check_two_ears;
-use super::deconvolve::read_excitation;
-use super::{Context, peak_of};
+use super::{Context, read_excitation};
 use crate::flags::within;
 use crate::output::Outcome;
 
@@ -45,66 +40,25 @@ pub struct Arguments {
 
 pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     pinna_files::check_output(&arguments.output, &[&arguments.excitation, &arguments.recording])?;
-    let (excitation, _) = read_excitation(&arguments.excitation, None)?;
-    let (recording, played, rate) =
-        (excitation.read_partner(&arguments.recording)?, &excitation.channels[0], excitation.rate);
-    for (take, what) in [(&excitation, "excitation"), (&recording, "recording")] {
-        if peak_of(&take.channels) == 0.0 {
-            return Err(take.blame(MeasureError::Silent(what)));
-        }
-    }
-    recording.warn_if_clipped(context.progress);
-    // In the silence after the excitation, the filter would only learn noise.
-    let length = played
-        .iter()
-        .rposition(|&x| x != 0.0)
-        .map_or(0, |last| last + 1)
-        .min(recording.channels[0].len());
-    let count = usize::from(arguments.directions);
-    let moments = arguments.turn.map_or(vec![length], |turn_s| {
-        (1..=count).map(|index| rate.samples(turn_s.abs() * index as f64 / count as f64)).collect()
-    });
-    if moments[0] < arguments.taps as usize || moments[moments.len() - 1] > length + 1 {
-        let problem = format!(
-            "it overlaps the excitation for {:.3} s, which must cover the whole turn, and the taps once for each direction; record for longer, or ask for less",
-            rate.seconds(length)
-        );
-        return Err(FileError::unsupported(recording.path, problem).into());
-    }
-    let blank = Nlms::new(arguments.taps as usize, arguments.step)?;
-    let follow = |recorded: &Vec<f64>| {
-        let (mut nlms, mut done) = (blank.clone(), 0);
-        let estimate = |&moment: &usize| {
-            (std::mem::replace(&mut done, moment)..moment.min(length))
-                .for_each(|n| _ = nlms.adapt(played[n], recorded[n]));
-            nlms.response().to_vec()
-        };
-        moments.iter().map(estimate).collect::<Vec<_>>()
-    };
-    let Some(turn_s) = arguments.turn else {
+    let excitation = read_excitation(&arguments.excitation, None)?;
+    let recording = Take::read(&arguments.recording)?;
+    let taps = arguments.taps as usize;
+    let filter = Nlms::new(taps, arguments.step)?;
+    let tracker = Tracker::new(&excitation, &recording, filter, context.progress)?;
+    let Some(duration_s) = arguments.turn else {
         return context.write_audio(
             &arguments.output,
-            &recording.channels.par_iter().flat_map(follow).collect::<Vec<_>>(),
-            rate,
+            &tracker.final_responses()?,
+            recording.rate(),
         );
     };
-    check_two_ears(&recording)?;
-    HrirSet::check_writable(&arguments.output, count, arguments.taps as usize)?;
-    let ears: Vec<_> = recording.channels.par_iter().map(follow).collect();
-    let measurement = |index: usize| {
-        let direction = Direction::from_azimuth_elevation(
-            Degrees(360f64.copysign(turn_s) * (index + 1) as f64 / count as f64),
-            Degrees(arguments.elevation),
-        );
-        direction.map(|direction| {
-            Measurement::new(
-                direction,
-                arguments.distance,
-                Hrir::new(Ears::new(0, 1).map(|ear| precise::narrowed(&ears[ear][index])), rate),
-            )
-        })
-    };
-    let set = HrirSet::new((0..count).map(measurement).collect::<Result<_, _>>()?)?;
+    let mut turn = Turn::new(duration_s);
+    turn.directions = arguments.directions.into();
+    turn.elevation = Degrees(arguments.elevation);
+    turn.distance_m = arguments.distance;
+    tracker.check_turn(&turn)?;
+    HrirSet::check_writable(&arguments.output, turn.directions, taps)?;
+    let set = tracker.set_of_turn(&turn)?;
     crate::commands::hrtf::write(
         &set,
         None,

@@ -1,10 +1,6 @@
-//! Every measure of one channel.
+//! The measures of one channel, as JSON.
 
-use pinna_quality::QualityError;
-use pinna_quality::psycho::{
-    Field, Levels, LoudnessTrace, Pressure, Series, Weighting, annoyance, octave_levels_db, phon,
-    stevens_loudness,
-};
+use pinna_quality::psycho::{Measures, Series, Weighting, phon};
 use serde_json::{Map, Value, json};
 
 /// Where a value is in the JSON, its label and its decimals.
@@ -33,12 +29,8 @@ const LEVEL_KEYS: [&str; 4] = ["level_db", "level_a_db", "level_c_db", "level_pe
 
 pub struct Channel {
     pub name: String,
-    pub trace: LoudnessTrace,
-    /// Roughness and fluctuation strength, if they were asked for.
-    pub modulations: Option<[Series; 2]>,
-    pa_per_unit: f64,
-    stevens_sone: Result<f64, QualityError>,
-    levels: Option<Levels>,
+    pub pa_per_unit: f64,
+    pub measures: Measures,
 }
 
 pub fn name(index: usize, channels: usize) -> String {
@@ -50,32 +42,10 @@ pub fn name(index: usize, channels: usize) -> String {
 }
 
 impl Channel {
-    pub fn measure(
-        name: String,
-        pressure: &Pressure,
-        pa_per_unit: f64,
-        field: Field,
-        with_modulations: bool,
-    ) -> Self {
-        let modulations = || {
-            (
-                with_modulations.then(|| [pressure.roughness(), pressure.fluctuation()]),
-                pressure.levels(),
-            )
-        };
-        let (trace, (modulations, levels)) =
-            rayon::join(|| pressure.loudness_trace(field), modulations);
-        let stevens_sone = stevens_loudness(&octave_levels_db(&trace.levels_db));
-        Self { name, trace, modulations, pa_per_unit, stevens_sone, levels }
-    }
-
     pub fn json(&self) -> Value {
-        let (steady, stevens_sone) =
-            (&self.trace.stationary, self.stevens_sone.as_ref().ok().copied());
-        let (acum, means) = (
-            steady.sharpness(Weighting::Din),
-            self.modulations.as_ref().map(|both| both.each_ref().map(Series::mean)),
-        );
+        let Measures { loudness, levels, roughness, fluctuation, .. } = &self.measures;
+        let steady = &loudness.stationary;
+        let stevens_sone = self.measures.stevens_sone.as_ref().ok().copied();
         let weightings =
             Weighting::ALL.iter().map(|&weighting| (weighting.name(), steady.sharpness(weighting)));
         let mut result = json!({
@@ -83,23 +53,22 @@ impl Channel {
             "pa_per_unit": self.pa_per_unit,
             "loudness_sone": steady.sone,
             "loudness_phon": steady.phon(),
-            "loudness_max_sone": self.trace.exceeded(0.0),
+            "loudness_max_sone": loudness.exceeded(0.0),
             "stevens_sone": stevens_sone,
             "stevens_phon": stevens_sone.map(phon),
-            "sharpness_acum": acum,
+            "sharpness_acum": steady.sharpness(Weighting::Din),
             "sharpness_by_weighting": weightings.collect::<Value>(),
-            "roughness_asper": means.map(|[asper, _]| asper),
-            "fluctuation_vacil": means.map(|[_, vacil]| vacil),
-            "annoyance": means.map(|[asper, vacil]| annoyance(self.trace.exceeded(5.0), acum, vacil, asper)),
+            "roughness_asper": roughness.as_ref().map(Series::mean),
+            "fluctuation_vacil": fluctuation.as_ref().map(Series::mean),
+            "annoyance": self.measures.annoyance(),
             "specific_loudness": steady.specific[..],
-            "third_octave_levels_db": self.trace.levels_db,
+            "third_octave_levels_db": loudness.levels_db,
             "reasons": self.reasons().into_iter().map(|(key, reason)| (key.into(), reason.into())).collect::<Map<_, _>>(),
         });
         for percent in [5, 10, 50, 90, 95] {
-            result[format!("loudness_n{percent}_sone")] =
-                json!(self.trace.exceeded(percent.into()));
+            result[format!("loudness_n{percent}_sone")] = json!(loudness.exceeded(percent.into()));
         }
-        let levels = self.levels.map(|levels| {
+        let levels = levels.map(|levels| {
             [levels.unweighted_db, levels.a_weighted_db, levels.c_weighted_db, levels.peak_db]
         });
         for (index, key) in LEVEL_KEYS.into_iter().enumerate() {
@@ -108,29 +77,35 @@ impl Channel {
         result
     }
 
-    /// For each key that is `null`.
+    /// Each key that is `null`, and why.
     pub fn reasons(&self) -> Vec<(&'static str, String)> {
-        let stevens =
-            self.stevens_sone.as_ref().err().into_iter().flat_map(|error| {
-                ["stevens_sone", "stevens_phon"].map(|key| (key, error.to_string()))
-            });
-        let silent = LEVEL_KEYS.into_iter().filter(|_| self.levels.is_none());
-        let skipped = ["roughness_asper", "fluctuation_vacil", "annoyance"]
-            .into_iter()
-            .filter(|_| self.modulations.is_none());
-        stevens
-            .chain(silent.map(|key| (key, "silence has no level in dB".into())))
-            .chain(skipped.map(|key| (key, "left out by --no-modulation".into())))
-            .collect()
+        let mut reasons = Vec::new();
+        if let Err(error) = &self.measures.stevens_sone {
+            reasons.extend(["stevens_sone", "stevens_phon"].map(|key| (key, error.to_string())));
+        }
+        if self.measures.levels.is_none() {
+            reasons.extend(LEVEL_KEYS.map(|key| (key, "silence has no level in dB".into())));
+        }
+        if self.measures.roughness.is_none() {
+            let keys = ["roughness_asper", "fluctuation_vacil", "annoyance"];
+            reasons.extend(keys.map(|key| (key, "left out by --no-modulation".into())));
+        }
+        reasons
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let measures = self
-            .modulations
-            .iter()
-            .flatten()
-            .zip([("0.2", "roughness"), ("2", "fluctuation strength")]);
-        let short = measures.filter(|(series, _)| !series.is_whole);
-        short.map(|(_, (seconds, name))| format!("The sound lasts under {seconds} s, so its {name} is unreliable, and its annoyance with it.")).collect()
+        let mut warnings = Vec::new();
+        for (series, frame_s, name) in [
+            (&self.measures.roughness, 0.2, "roughness"),
+            (&self.measures.fluctuation, 2.0, "fluctuation strength"),
+        ] {
+            if series.as_ref().is_some_and(|series| !series.is_whole) {
+                warnings.push(format!(
+                    "The sound lasts under {frame_s} s, so its {name} is unreliable, and its \
+                     annoyance with it."
+                ));
+            }
+        }
+        warnings
     }
 }

@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 
 use pinna_dsp::read_channels;
 use pinna_files::{FileError, csv_row};
-use pinna_lab::Progress;
+use pinna_progress::Progress;
 use pinna_quality::MODEL_RATE;
-use pinna_quality::psycho::{Field, LoudnessTrace, Pressure};
+use pinna_quality::psycho::{Field, LoudnessTrace, Measures, Pressure};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use crate::flags::{WrongCall, named};
 use crate::output::{Format, Outcome, columns, figure};
-use calibration::Calibration;
+use calibration::CalibrationFlags;
 use channel::{Channel, ROWS};
 
 /// Measure loudness, sharpness, roughness, fluctuation strength, annoyance and level, for each ear
@@ -23,7 +23,7 @@ pub struct Arguments {
     /// The recording: WAV, FLAC, MP3 or Ogg Vorbis
     audio: PathBuf,
     #[command(flatten)]
-    calibration: Calibration,
+    calibration: CalibrationFlags,
     /// Whether the sound comes from the front or from all sides
     #[arg(long, default_value = "free", ignore_case = true, value_parser = named(&[Field::Free, Field::Diffuse], Field::name))]
     field: Field,
@@ -64,14 +64,14 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     if seconds > 120.0 {
         progress.note(&format!("Measuring {seconds:.0} s of sound, which takes a while."));
     }
-    let measure = |(index, pressure)| {
-        Channel::measure(
-            channel::name(index, sounds.len()),
-            pressure,
-            factors[index],
-            field,
-            !no_modulation,
-        )
+    let measure = |(index, pressure)| Channel {
+        name: channel::name(index, sounds.len()),
+        pa_per_unit: factors[index],
+        measures: if no_modulation {
+            Measures::without_modulation(pressure, field)
+        } else {
+            Measures::of(pressure, field)
+        },
     };
     let channels: Vec<Channel> = pressures.par_iter().enumerate().map(measure).collect();
 
@@ -125,9 +125,9 @@ fn traces_csv(channels: &[Channel]) -> String {
             .map(|key| format!("{}_{key}", channel.name.replace(' ', "")))
     });
     let row = |point: usize| {
-        let values = channels
-            .iter()
-            .flat_map(|channel| [channel.trace.sone[point], channel.trace.acum[point]]);
+        let values = channels.iter().flat_map(|channel| {
+            [channel.measures.loudness.sone[point], channel.measures.loudness.acum[point]]
+        });
         csv_row(
             [format!("{:.3}", point as f64 * LoudnessTrace::STEP_S)]
                 .into_iter()
@@ -135,5 +135,5 @@ fn traces_csv(channels: &[Channel]) -> String {
         )
     };
     csv_row(["time_s".into()].into_iter().chain(names))
-        + &(0..channels[0].trace.sone.len()).map(row).collect::<String>()
+        + &(0..channels[0].measures.loudness.sone.len()).map(row).collect::<String>()
 }

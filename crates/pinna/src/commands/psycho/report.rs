@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pinna_quality::psycho::LoudnessTrace;
+use pinna_quality::psycho::{LoudnessTrace, Measures, Series};
 use pinna_report::{Axis, Block, Figure, LinePlot, Page, ReportError, Row, Stroke};
 
 use super::channel::Channel;
@@ -37,18 +37,22 @@ pub fn html(
     let (time, step_s) = ("Time (s)", LoudnessTrace::STEP_S);
     let mut figures = vec![
         plot("Specific loudness", ["Critical-band rate (Bark)", "sone/Bark"], &|channel| {
-            spaced(&channel.trace.stationary.specific, 0.1, 0.1)
+            spaced(&channel.measures.loudness.stationary.specific, 0.1, 0.1)
         })?,
-        plot("Loudness", [time, "sone"], &|channel| spaced(&channel.trace.sone, 0.0, step_s))?,
+        plot("Loudness", [time, "sone"], &|channel| {
+            spaced(&channel.measures.loudness.sone, 0.0, step_s)
+        })?,
         plot("Sharpness (DIN 45692)", [time, "acum"], &|channel| {
-            spaced(&channel.trace.acum, 0.0, step_s)
+            spaced(&channel.measures.loudness.acum, 0.0, step_s)
         })?,
     ];
-    for (index, (title, unit)) in
-        [("Roughness", "asper"), ("Fluctuation strength", "vacil")].into_iter().enumerate()
+    let roughness: fn(&Measures) -> &Option<Series> = |measures| &measures.roughness;
+    let fluctuation: fn(&Measures) -> &Option<Series> = |measures| &measures.fluctuation;
+    for (title, unit, series_of) in
+        [("Roughness", "asper", roughness), ("Fluctuation strength", "vacil", fluctuation)]
     {
         let points = |channel: &Channel| {
-            channel.modulations.as_ref().map_or(Vec::new(), |both| both[index].points.clone())
+            series_of(&channel.measures).as_ref().map_or(Vec::new(), |series| series.points.clone())
         };
         // One frame makes no curve.
         if points(&channels[0]).len() > 1 {

@@ -1,4 +1,3 @@
-mod folders;
 mod pair;
 mod tables;
 
@@ -6,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use pinna_files::FileError;
-use pinna_lab::Progress;
+use pinna_progress::Progress;
+use pinna_quality::FilePairs;
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -79,7 +79,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .into());
     }
 
-    let matched = folders::Matched::find(&reference, &test)?;
+    let matched = FilePairs::find(&reference, &test)?;
     for path in &matched.unpaired {
         progress.warn(&format!(
             "{} has no partner in the other folder, and is left out.",
@@ -92,7 +92,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     for batch in matched.pairs.chunks(rayon::current_num_threads()) {
         let scored: Vec<_> = batch
             .par_iter()
-            .map(|[reference, test]| pair::score(reference, test, &options))
+            .map(|(reference, test)| pair::score(reference, test, &options))
             .collect();
         for scores in scored {
             pairs.push(scores?);
