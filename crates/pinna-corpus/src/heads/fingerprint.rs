@@ -56,6 +56,7 @@ impl Fingerprint {
             fingerprint.deviations.extend(steps);
             fingerprint.means_db.push(mean_db);
         }
+        fingerprint.deviations.shrink_to_fit();
         fingerprint
     }
 

@@ -73,8 +73,9 @@ impl Heads {
 
         // A head covers all of a part's directions or none, so the first one tells.
         let covering = |heads: &[usize], direction: usize| -> Vec<usize> {
-            let covers =
-                |&head: &usize| stored[head].as_ref().is_none_or(|own| own.covers(direction));
+            let covers = |&head: &usize| {
+                stored[head].as_ref().is_none_or(|own| store.covers(own, direction))
+            };
             heads.iter().copied().filter(covers).collect()
         };
         let numbers = people.files.numbered();

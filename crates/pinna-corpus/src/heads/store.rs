@@ -9,6 +9,7 @@ use pinna_hrtf::{Direction, Hrir, HrirSet};
 use crate::spool::Spool;
 
 const DIRECTION_BYTES: usize = size_of::<[f64; 3]>();
+const NO_RECORD: u64 = u64::MAX;
 
 /// Holds a record for each measurement: its direction's vector, then its left and right taps at
 /// the clips' rate, then those at the reference head's rate if that is another.
@@ -20,21 +21,13 @@ pub(super) struct ResponseStore {
 
 /// What stays in memory of a head.
 pub(super) struct StoredHead {
-    /// For each of the grid's directions, the offset of the record that stands in for it.
-    offsets: Vec<Option<u64>>,
+    /// The offset of a table that has, for each of the grid's directions, the offset of the record
+    /// that stands in for it, or [`NO_RECORD`].
+    table: u64,
+    directions: usize,
     /// Taps per ear at the clips' rate.
     pub clip_taps: usize,
     measured_taps: usize,
-}
-
-impl StoredHead {
-    pub fn covers(&self, direction: usize) -> bool {
-        self.offsets.get(direction).is_some_and(Option::is_some)
-    }
-
-    fn offset(&self, direction: usize) -> u64 {
-        self.offsets[direction].expect("a head is only drawn for the parts that it covers")
-    }
 }
 
 impl ResponseStore {
@@ -53,7 +46,7 @@ impl ResponseStore {
         if self.measured_rate != self.clip_rate {
             versions.push(set.resampled(self.measured_rate));
         }
-        let mut offset_of = vec![None; set.measurements().len()];
+        let mut offset_of = vec![NO_RECORD; set.measurements().len()];
         for &index in stand_ins.iter().flatten().collect::<BTreeSet<_>>() {
             let vector = set.measurements()[index].direction.vector();
             let mut record: Vec<u8> = vector.into_iter().flat_map(f64::to_le_bytes).collect();
@@ -61,23 +54,41 @@ impl ResponseStore {
                 let taps = version.measurements()[index].response.taps().as_ref().into_iter();
                 record.extend(taps.flatten().flat_map(|tap| (gain * tap).to_le_bytes()));
             }
-            offset_of[index] = Some(self.spool.append(&record)?);
+            offset_of[index] = self.spool.append(&record)?;
         }
+        let offsets =
+            stand_ins.iter().map(|index| index.map_or(NO_RECORD, |index| offset_of[index]));
+        let table: Vec<u8> = offsets.flat_map(u64::to_le_bytes).collect();
         Ok(StoredHead {
-            offsets: stand_ins.iter().map(|&index| offset_of[index?]).collect(),
+            table: self.spool.append(&table)?,
+            directions: stand_ins.len(),
             clip_taps: versions[0].length(),
             measured_taps: versions[versions.len() - 1].length(),
         })
     }
 
+    /// Whether the head has a stand-in for this direction. The other methods need one.
+    pub fn covers(&self, head: &StoredHead, direction: usize) -> bool {
+        direction < head.directions && self.record(head, direction) != NO_RECORD
+    }
+
+    fn record(&self, head: &StoredHead, direction: usize) -> u64 {
+        let entry = head.table + (direction * size_of::<u64>()) as u64;
+        u64::from_le_bytes(self.spool.read(entry, size_of::<u64>()).as_chunks().0[0])
+    }
+
     pub fn direction(&self, head: &StoredHead, direction: usize) -> Direction {
-        let bytes = self.spool.read(head.offset(direction), DIRECTION_BYTES);
+        let bytes = self.spool.read(self.record(head, direction), DIRECTION_BYTES);
         let vector = std::array::from_fn(|axis| f64::from_le_bytes(bytes.as_chunks().0[axis]));
         Direction::from_vector(vector).expect("a unit vector was stored")
     }
 
     pub fn at_clip_rate(&self, head: &StoredHead, direction: usize) -> Hrir {
-        self.read(head.offset(direction) + DIRECTION_BYTES as u64, head.clip_taps, self.clip_rate)
+        self.read(
+            self.record(head, direction) + DIRECTION_BYTES as u64,
+            head.clip_taps,
+            self.clip_rate,
+        )
     }
 
     pub fn at_measured_rate(&self, head: &StoredHead, direction: usize) -> Hrir {
@@ -85,7 +96,11 @@ impl ResponseStore {
             return self.at_clip_rate(head, direction);
         }
         let skipped = DIRECTION_BYTES + 2 * head.clip_taps * size_of::<f32>();
-        self.read(head.offset(direction) + skipped as u64, head.measured_taps, self.measured_rate)
+        self.read(
+            self.record(head, direction) + skipped as u64,
+            head.measured_taps,
+            self.measured_rate,
+        )
     }
 
     fn read(&self, offset: u64, taps: usize, rate: SampleRate) -> Hrir {

@@ -83,3 +83,16 @@ fn a_plain_split_keeps_its_three_keys_and_must_fit() {
     let result = Corpus::restore(&config, foreign, sound, &Quiet);
     assert!(matches!(result, Err(CorpusError::Setting(_))));
 }
+
+/// A snapshot of what version 0.1.0 stored, which only detects change.
+#[test]
+fn the_released_split_is_still_drawn() {
+    let mut config = config(|data| {
+        data.max_directions = 12;
+        data.test_fraction = 0.1;
+    });
+    config.seed = 1;
+    let (corpus, _) = load(&config);
+    assert_eq!(indices(&corpus, "train"), [4, 14, 24, 42, 260, 296, 306, 322, 416, 429, 521]);
+    assert_eq!(indices(&corpus, "held_out"), [700]);
+}
