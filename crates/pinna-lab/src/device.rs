@@ -4,31 +4,29 @@ use std::panic::{self, AssertUnwindSafe};
 
 use pinna_compute::{Adapter, ComputeError, Device, DeviceChoice};
 
-use crate::{Config, LabError};
+use crate::config::Config;
+use crate::error::LabError;
 
 /// Refuses, before anything is written, more GPUs than there are, or a batch that they cannot hold.
 pub(crate) fn check_batch(config: &Config) -> Result<(), ComputeError> {
-    let (DeviceChoice::Gpu(first), training) = (config.device.choice(), &config.settings.training)
-    else {
+    let DeviceChoice::Gpu(first) = config.device.choice() else {
         return Ok(());
     };
-    let (all, end) = (Adapter::all(), first + training.devices);
-    let adapters =
-        all.get(first..end).ok_or(ComputeError::NoAdapter { wanted: end - 1, found: all.len() })?;
-    let is_convolutional =
-        config.stages().iter().any(|stage| pinna_learn::Stage::CONVOLUTIONAL.contains(stage));
-    let needed_bytes =
-        config.architecture.largest_tensor_bytes(training.batch.div_ceil(training.devices));
-    match adapters.iter().map(|adapter| adapter.max_buffer_bytes).min() {
-        Some(limit_bytes) if is_convolutional && needed_bytes > limit_bytes => {
-            Err(ComputeError::OverLimit {
-                needed_bytes,
-                limit_bytes,
-                way_out: "a smaller `training.batch`",
-            })
+    let all = Adapter::all();
+    for plan in config.plans() {
+        let end = first + plan.devices;
+        let missing = ComputeError::NoAdapter { wanted: end - 1, found: all.len() };
+        for adapter in all.get(first..end).ok_or(missing)? {
+            if plan.largest_tensor_bytes > adapter.max_buffer_bytes {
+                return Err(ComputeError::OverLimit {
+                    needed_bytes: plan.largest_tensor_bytes,
+                    limit_bytes: adapter.max_buffer_bytes,
+                    way_out: "a smaller `training.batch`",
+                });
+            }
         }
-        _ => Ok(()),
     }
+    Ok(())
 }
 
 /// burn reports a GPU's failures, such as a lack of memory, by panicking.

@@ -1,37 +1,52 @@
 //! Binaural learning experiments: configs, run directories and their stages.
 //!
-//! [`run`] takes a [`Config`] to a finished run directory. [`evaluate`] and [`generate`] need
-//! nothing but that directory.
+//! A [`Lab`] holds the families and metrics that can be run. [`Lab::config`] reads a [`Config`],
+//! and [`run`] takes that to a finished run directory. The lab's other methods need nothing but
+//! that directory. The free functions, such as [`evaluate`], are those of the built-in lab.
 
-mod comparison;
-mod config;
-mod data;
-mod device;
+// Each group of modules uses only the groups above it.
+mod catalogue;
 mod error;
-mod evaluation;
-mod explorer;
-mod generate;
-mod listening;
-mod model_validation;
-mod moved;
 mod progress;
-mod report;
-mod reproduction;
-mod run;
-mod subjects;
-mod sweep;
 
-pub use comparison::{Comparison, ComparisonTable};
+mod baselines;
+mod config;
+mod measures;
+
+mod device;
+mod registry;
+mod store;
+
+mod lab;
+mod score_table;
+mod synthesis;
+
+mod stages;
+
+mod jobs;
+
+mod compat;
+
+pub use compat::{
+    Choices, Difference, Guess, RoomSurvey, Subjects, SurveyRequest, SurveyTable, Validation,
+    Validator, evaluate, generate, make_listening_test, path_distances, reproduce,
+};
 pub use config::Config;
 pub use error::LabError;
-pub use evaluation::{Export, Metrics, PathDistance, evaluate, path_distances};
-pub use explorer::{ExploredClip, Explorer};
-pub use generate::{Generated, Generation, Place, generate, read_headphone_equaliser};
-pub use listening::{TestRequest, make_listening_test};
-pub use moved::{Difference, RoomSurvey, SurveyRequest, SurveyTable, Validation, Validator};
-pub use pinna_learn::Guess;
+pub use jobs::comparison::{Comparison, ComparisonTable};
+pub use jobs::explorer::{ExploredClip, Explorer};
+pub use jobs::generate::{Generated, Generation, read_headphone_equaliser};
+pub use jobs::listening::TestRequest;
+pub use jobs::overview::RunOverview;
+pub use jobs::path_distance::PathDistance;
+pub use jobs::reproduction::{Mismatch, Repeat, Reproduction};
+pub use jobs::run::run;
+pub use jobs::sweep::{Slurm, Sweep, SweepRun};
+pub use lab::Lab;
+pub use pinna_corpus::Measurements;
 pub use progress::{Progress, Quiet};
-pub use reproduction::{Mismatch, Repeat, Reproduction, reproduce};
-pub use run::{RunOverview, Start, run};
-pub use subjects::{Choices, Measurements, Subjects};
-pub use sweep::{Slurm, Sweep, SweepRun};
+pub use registry::built_in_registry;
+pub use stages::score::Export;
+pub use store::journal::Start;
+pub use store::metrics::Metrics;
+pub use synthesis::Place;

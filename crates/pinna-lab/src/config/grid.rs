@@ -1,12 +1,14 @@
 //! A config for each combination of a sweep's values.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use toml::{Table, Value};
 
-use super::load::{Draft, PATH_KEYS, located, typed};
-use super::{Config, keys};
-use crate::LabError;
+use super::load::{Draft, check_readable, located};
+use super::{Config, PATH_KEYS, keys};
+use crate::catalogue::{Catalogue, flatten};
+use crate::error::LabError;
 
 const MAX_RUNS: usize = 10_000;
 const SEED: &str = "seed";
@@ -25,14 +27,15 @@ struct Axis(String, Vec<Value>);
 /// The config's name, and its points. Each of `grid` is a key and its values as typed, and takes
 /// the place of that key in the config's `[sweep]` table.
 pub(crate) fn expand(
+    catalogue: &Arc<Catalogue>,
     name_or_path: &Path,
     overrides: &[(String, String)],
     grid: &[(String, String)],
 ) -> Result<(String, Vec<Point>), LabError> {
-    let Draft { name, origin, folder, table, sweep } = Draft::load(name_or_path, overrides)?;
-    let fault = |problem: String| LabError::config(&origin, problem);
+    let Draft { source, folder, mut table, sweep } = Draft::load(catalogue, name_or_path, overrides)?;
+    let fault = |problem: String| LabError::config(&source.origin, problem);
     let mut axes = Vec::new();
-    for (key, values) in keys::flatten(sweep) {
+    for (key, values) in flatten(sweep) {
         let key = plain_key(&key);
         let Value::Array(values) = values else {
             return Err(fault(format!(
@@ -43,14 +46,14 @@ pub(crate) fn expand(
             .into_iter()
             .map(|value| located(&key, value, &folder))
             .map(|value| |_: &Value| value);
-        add(&mut axes, Axis::new(&table, &key, values).map_err(fault)?);
+        add(&mut axes, Axis::new(catalogue, &key, values).map_err(fault)?);
     }
     axes.retain(|axis| overrides.iter().all(|(key, _)| plain_key(key) != axis.0));
     for (key, texts) in grid {
         let values = split_list(texts)
             .into_iter()
-            .map(|text| |present: &Value| keys::parse_like(text, present));
-        let axis = Axis::new(&table, &plain_key(key), values);
+            .map(|text| |default: &Value| keys::parse_like(text, default));
+        let axis = Axis::new(catalogue, &plain_key(key), values);
         add(
             &mut axes,
             axis.map_err(|problem| LabError::config(&format!("--grid {key}={texts}"), problem))?,
@@ -76,42 +79,41 @@ pub(crate) fn expand(
 
     let here = std::env::current_dir()
         .map_err(|source| pinna_files::FileError::read(Path::new("."), source))?;
-    let point = |number| {
-        let (values, mut table) = (combination(&axes, number), table.clone());
+    let mut points = Vec::new();
+    for number in 0..count {
+        let values = combination(&axes, number);
         let said: Vec<_> = values.iter().map(|(key, value)| format!("{key} = {value}")).collect();
-        let origin = format!("{origin} with {}", said.join(", "));
-        let mut settings = || {
-            values
-                .iter()
-                .try_for_each(|(key, value)| keys::replace(&mut table, key, |_| value.clone()))?;
-            PATH_KEYS.iter().try_for_each(|key| {
-                keys::replace(&mut table, key, |path| located(key, path.clone(), &here))
-            })?;
-            typed(&table)
-        };
-        let settings = settings().map_err(|problem| LabError::config(&origin, problem))?;
-        Ok(Point { values, config: Config::new(name.clone(), origin, settings)? })
-    };
-    let points = (0..count).map(point).collect::<Result<_, LabError>>()?;
-    Ok((name, points))
+        let mut source = source.clone();
+        source.origin = format!("{} with {}", source.origin, said.join(", "));
+        for (key, value) in &values {
+            keys::set(&mut table, key, value.clone());
+            source.chosen_keys.push(key.clone());
+        }
+        for key in PATH_KEYS {
+            let path = keys::get(&table, key).cloned().expect("every key has a default");
+            keys::set(&mut table, key, located(key, path, &here));
+        }
+        points.push(Point { values, config: Config::new(catalogue, source, table.clone())? });
+    }
+    Ok((source.name, points))
 }
 
 impl Axis {
-    /// Each of `values` makes one from the key's present value.
+    /// Each of `values` makes one from the key's default.
     fn new(
-        table: &Table,
+        catalogue: &Catalogue,
         key: &str,
         values: impl ExactSizeIterator<Item = impl FnOnce(&Value) -> Value>,
     ) -> Result<Self, String> {
         if !(1..=MAX_RUNS).contains(&values.len()) {
             return Err(format!("`{key}` has {} values; give from 1 to {MAX_RUNS}", values.len()));
         }
-        let (mut table, mut checked) = (table.clone(), Vec::new());
+        let mut checked = Vec::new();
         for value in values {
-            keys::replace(&mut table, key, value)?;
-            let value = key
-                .split_once('.')
-                .map_or_else(|| &table[key], |(outer, name)| &table[outer][name]);
+            let mut table = Table::new();
+            keys::replace(catalogue, &mut table, key, value)?;
+            check_readable(catalogue, &table)?;
+            let value = keys::get(&table, key).expect("it has just been set");
             if checked.contains(value) {
                 return Err(format!("`{key}` has the value {value} twice; remove one"));
             }

@@ -1,0 +1,196 @@
+//! New audio from a path through latent space.
+
+use std::path::{Path, PathBuf};
+
+use pinna_corpus::read_mono;
+use pinna_dsp::{SampleRate, Sound, WavFormat, encode_wav};
+use pinna_files::FileError;
+use pinna_render::{Equaliser, Processor};
+
+use crate::device::guarded;
+use crate::error::LabError;
+use crate::lab::Lab;
+use crate::progress::Progress;
+use crate::store::run::Run;
+use crate::store::trained_model::TrainedModel;
+use crate::synthesis::{LatentPath, Place, Synthesiser};
+
+/// Samples per ear: 93 minutes at 48 kHz, and 2 GiB as a file.
+const MAX_FRAMES: f64 = (1 << 28) as f64;
+/// The run's own sound is short, so one playing would not show a path.
+const REPEATS_ON_A_SWEEP: usize = 8;
+
+/// What to generate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Generation {
+    /// The name of one of the run's models.
+    pub model: String,
+    /// Where the sound goes.
+    pub place: Place,
+    /// The sound; `None` for the run's own.
+    pub input: Option<PathBuf>,
+    /// How often it plays. By default an input plays once, and the run's own sound as often as
+    /// the path needs.
+    pub repeats: Option<usize>,
+    /// Equalizer APO text, applied last.
+    pub headphone_equaliser: Option<PathBuf>,
+    /// Where the model runs.
+    pub device: pinna_compute::Device,
+}
+
+impl Generation {
+    /// With the run's own sound.
+    pub fn new(model: &str, place: Place) -> Self {
+        Self {
+            model: model.into(),
+            place,
+            input: None,
+            repeats: None,
+            headphone_equaliser: None,
+            device: Default::default(),
+        }
+    }
+}
+
+/// What was written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Generated {
+    /// In Hz.
+    pub sample_rate: u32,
+    /// With the filter's tail.
+    pub duration_s: f64,
+    /// The largest magnitude; full scale is 1.
+    pub peak: f32,
+}
+
+impl Lab {
+    /// Decodes a path with a model of the finished run in `run`, and writes a WAV file to `output`.
+    pub fn generate(
+        &self,
+        run: &Path,
+        request: &Generation,
+        output: &Path,
+        progress: &dyn Progress,
+    ) -> Result<Generated, LabError> {
+        let run = Run::open_for_sound(&self.catalogue, run, &request.device)?;
+        check_output(&run, request, output)?;
+        guarded(&request.device, || generate_from(&run, request, output, progress))
+    }
+}
+
+fn generate_from(
+    run: &Run,
+    request: &Generation,
+    output: &Path,
+    progress: &dyn Progress,
+) -> Result<Generated, LabError> {
+    let (model, map) = run.model_for_use(run.model_named(&request.model)?)?;
+    let path = LatentPath::new(&request.place, &map, model.dimensions(), run.distance_m()?)?;
+    let input = request
+        .input
+        .as_deref()
+        .map(|input| read_input(run, &model, input, progress))
+        .transpose()?;
+
+    let synthesiser = Synthesiser::new(&model, &map);
+    let (rate, period) = input
+        .as_ref()
+        .map_or((run.config.rate, synthesiser.period()), |s| (s.rate, s.samples.len()));
+    let by_default = if input.is_some() {
+        1
+    } else {
+        repeats_to_show(&request.place, &path, rate.seconds(period))
+    };
+    let repeats = request.repeats.unwrap_or(by_default).max(1);
+    let duration_s = repeats as f64 * rate.seconds(period);
+    if duration_s * f64::from(rate) > MAX_FRAMES {
+        let limit_s = MAX_FRAMES / f64::from(rate);
+        let problem = format!(
+            "it would last {duration_s:.0} s, and the limit at {rate} is {limit_s:.0} s; \
+             use a shorter path, with times in seconds, or fewer repeats"
+        );
+        return Err(FileError::too_large(output, problem).into());
+    }
+    if let Some(end_s) = path.end_s().filter(|&end_s| end_s > 1.01 * duration_s) {
+        progress.warn(&format!(
+            "The path lasts {end_s} s but the sound only {duration_s:.3} s, so its end is not heard. \
+             Add --repeats to play the sound again."
+        ));
+    }
+
+    let headphones = request
+        .headphone_equaliser
+        .as_deref()
+        .map(|path| read_headphone_equaliser(path, rate, progress))
+        .transpose()?;
+    let mut audio = match input {
+        Some(Sound { samples, rate }) => {
+            let samples = if repeats > 1 { samples.repeat(repeats) } else { samples };
+            synthesiser.place(Sound { samples, rate }, &path, duration_s, progress)
+        }
+        None => synthesiser.repeat_own_sound(&path, repeats, progress),
+    };
+    if let Some(mut headphones) = headphones {
+        audio = headphones.apply(&audio);
+    }
+    if !audio.ears.as_ref().into_iter().flatten().all(|x| x.is_finite()) {
+        return Err(run.directory.error("the model's output is not finite on this path; keep to latent values like those in latents.csv"));
+    }
+    let peak = audio.peak();
+    pinna_files::write_atomically(output, &encode_wav(&audio, WavFormat::Float32))?;
+    Ok(Generated { sample_rate: rate.hz(), duration_s: rate.seconds(audio.frames()), peak })
+}
+
+/// The left and right channels of Equalizer APO text, as biquads. Skipped lines are warned of.
+pub fn read_headphone_equaliser(
+    path: &Path,
+    rate: SampleRate,
+    progress: &dyn Progress,
+) -> Result<Processor, FileError> {
+    let (equaliser, skipped) = Equaliser::read(path)?;
+    skipped.iter().for_each(|warning| progress.warn(warning));
+    equaliser.processor(rate).map_err(|error| FileError::unsupported(path, error.to_string()))
+}
+
+fn check_output(run: &Run, request: &Generation, output: &Path) -> Result<(), LabError> {
+    let mut inputs = run.directory.files();
+    inputs.extend(request.input.iter().chain(&request.headphone_equaliser).cloned());
+    if let Place::TrajectoryFile(table) | Place::LatentFile(table) = &request.place {
+        inputs.push(table.clone());
+    }
+    Ok(pinna_files::check_output(output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?)
+}
+
+pub(super) fn read_input(
+    run: &Run,
+    model: &TrainedModel,
+    path: &Path,
+    progress: &dyn Progress,
+) -> Result<Sound, LabError> {
+    if !model.decodes_filters {
+        return Err(run.directory.error(format!(
+            "the `{}` model decodes its own sound, not a filter, so it cannot place another; leave \
+             out --input, or train a model that decodes filters, as with `representation.kind` set \
+             to `relative` and not `polar`",
+            model.name()
+        )));
+    }
+    let (sound, mixing) = read_mono(path)?;
+    mixing.iter().for_each(|note| progress.note(note));
+    if pinna_dsp::peak(&sound.samples) == 0.0 {
+        progress.warn(&format!("{} is silent, so the output is too.", path.display()));
+    }
+    Ok(sound)
+}
+
+/// How often the run's own sound must play for the whole path to be heard.
+fn repeats_to_show(place: &Place, path: &LatentPath, period_s: f64) -> usize {
+    match (place, path.end_s()) {
+        (Place::Prior { count, .. }, _) => *count,
+        _ if path.is_still() => 1,
+        (_, Some(end_s)) => ((end_s / period_s).ceil() + 1.0) as usize,
+        (_, None) => REPEATS_ON_A_SWEEP,
+    }
+}

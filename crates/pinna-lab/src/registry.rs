@@ -1,0 +1,22 @@
+//! The families, metrics and baselines that Pinna comes with.
+
+use pinna_family::Registry;
+use pinna_learn::{ConvolutionalFamily, FilterFamily, MeanClip, SubjectFamily};
+
+use crate::baselines::Interpolation;
+use crate::measures;
+
+/// What a config trains if it does not set `models`.
+pub(crate) const DEFAULT_MODELS: [&str; 4] = ["mono", "parallel", "stereo", "filter"];
+
+/// Pinna's own families, metrics and baselines, to which a program can add its own.
+pub fn built_in_registry() -> Registry {
+    let registry = Registry::default()
+        .with_family(ConvolutionalFamily)
+        .with_family(FilterFamily)
+        .with_family(SubjectFamily)
+        .with_baseline(MeanClip)
+        .with_baseline(Interpolation::Nearest)
+        .with_baseline(Interpolation::Default);
+    measures::ALL.into_iter().fold(registry, Registry::with_metric)
+}
