@@ -183,7 +183,8 @@ impl CorpusConfig {
         config
     }
 
-    pub(crate) fn clip_samples(&self) -> usize {
+    /// The length of a clip, in samples per ear.
+    pub fn clip_samples(&self) -> usize {
         self.frames.saturating_sub(1).saturating_mul(self.bins)
     }
 

@@ -81,7 +81,9 @@ impl LabError {
     /// A family's error. `origin` is the config's name in messages, and `run` its run's folder.
     pub(crate) fn of_family(error: FamilyError, origin: &str, run: &Path) -> Self {
         match error {
-            FamilyError::File(error) | FamilyError::Corpus(CorpusError::File(error)) => error.into(),
+            FamilyError::File(error) | FamilyError::Corpus(CorpusError::File(error)) => {
+                error.into()
+            }
             FamilyError::Device(error) => error.into(),
             FamilyError::Report(error) => error.into(),
             FamilyError::Setting(_) | FamilyError::Corpus(_) => Self::config(origin, error),

@@ -27,6 +27,9 @@ mod jobs;
 
 mod compat;
 
+#[cfg(test)]
+mod tests;
+
 pub use compat::{
     Choices, Difference, Guess, RoomSurvey, Subjects, SurveyRequest, SurveyTable, Validation,
     Validator, evaluate, generate, make_listening_test, path_distances, reproduce,

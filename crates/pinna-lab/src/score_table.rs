@@ -37,7 +37,8 @@ fn write_table(metrics: &Metrics, catalogue: &Catalogue, out: &mut fmt::Formatte
     let label = |&(name, is_baseline): &(&str, bool)| {
         if is_baseline { format!("{name} (baseline)") } else { name.into() }
     };
-    let label_width = names.iter().map(|name| label(name).len()).fold(LEAST_LABEL_WIDTH, usize::max);
+    let label_width =
+        names.iter().map(|name| label(name).len()).fold(LEAST_LABEL_WIDTH, usize::max);
 
     for split in SPLITS.map(ScoredSplit::name) {
         if figures.iter().all(|(figure, _)| figure.split != split) {
@@ -51,7 +52,11 @@ fn write_table(metrics: &Metrics, catalogue: &Catalogue, out: &mut fmt::Formatte
             write!(out, "\n  {:<label_width$}", label(row))?;
             for measure in &measures {
                 let width = measure.heading().chars().count();
-                write!(out, "  {:>width$}", measure.format(metrics.get(row.0, split, measure.key)))?;
+                write!(
+                    out,
+                    "  {:>width$}",
+                    measure.format(metrics.get(row.0, split, measure.key))
+                )?;
             }
         }
         writeln!(out)?;
@@ -65,7 +70,10 @@ fn write_table(metrics: &Metrics, catalogue: &Catalogue, out: &mut fmt::Formatte
     let sampled: Vec<_> = sampled.map(|measure| measure.name.into()).collect();
     if clips < of && !sampled.is_empty() {
         let sampled = list_in_words(&sampled);
-        writeln!(out, "On train, {sampled} are means over a seeded sample: {clips} of {of} clips.")?;
+        writeln!(
+            out,
+            "On train, {sampled} are means over a seeded sample: {clips} of {of} clips."
+        )?;
     }
     metrics.means.notes.iter().try_for_each(|note| writeln!(out, "{note}"))
 }

@@ -1,6 +1,8 @@
+//! Reading configs.
+
 use std::path::Path;
 
-use super::*;
+use crate::{Config, Lab};
 
 fn load(name: impl AsRef<Path>, overrides: &[&str]) -> Result<Config, String> {
     let pair =
@@ -10,8 +12,15 @@ fn load(name: impl AsRef<Path>, overrides: &[&str]) -> Result<Config, String> {
 }
 
 #[test]
-fn the_defaults_are_the_quickstart() {
-    assert_eq!(load("quickstart", &[]).unwrap().settings, Settings::default());
+fn the_quickstart_lists_every_key_with_its_default_but_for_the_validation_share() {
+    let defaults = Lab::default().catalogue.defaults.clone();
+    let quickstart = load("quickstart", &["data.validation_fraction=0"]).unwrap();
+    assert_eq!(quickstart.settings.table(), &defaults);
+    let (_, text) = pinna_builtin::CONFIGS.iter().find(|(name, _)| *name == "quickstart").unwrap();
+    let listed = crate::catalogue::flatten(text.parse().unwrap());
+    let mut missing = crate::catalogue::flatten(defaults);
+    missing.retain(|(key, _)| listed.iter().all(|(other, _)| other != key));
+    assert_eq!(missing, []);
 }
 
 #[test]
@@ -20,20 +29,21 @@ fn set_takes_each_type_as_people_type_it() {
         "data.hrtf=My Ears=2/1.SOFA",
         "data.source=007",
         "Seed=7",
+        "training.from_scratch=Stereo",
         "data.snr_db=40,45.5",
         "training.beta=.5",
         "training.mono_steps=1e3",
         "representation.kind=\"Polar\"",
     ];
-    let Settings { seed, data, training, representation, .. } =
-        load("smoke", &overrides).unwrap().settings;
+    let Config { settings, corpus, .. } = load("smoke", &overrides).unwrap();
+    let data = corpus.data;
     assert_eq!((data.hrtf.to_str(), data.source.to_str()), (Some("My Ears=2/1.SOFA"), Some("007")));
-    assert_eq!(
-        (seed, data.snr_db, training.beta, training.mono_steps),
-        (7, vec![40.0, 45.5], 0.5, 1000)
-    );
-    assert_eq!(representation.kind, pinna_learn::RepresentationKind::Polar);
-    assert!(load("smoke", &["data.snr_db=[]"]).unwrap().settings.data.snr_db.is_empty());
+    assert_eq!((settings.seed(), data.snr_db), (7, vec![40.0, 45.5]));
+    assert_eq!(settings.get("training.beta"), Ok(0.5));
+    assert_eq!(settings.get("training.mono_steps"), Ok(1000));
+    assert_eq!(settings.get("representation.kind"), Ok("polar".to_string()));
+    assert_eq!(settings.get("training.from_scratch"), Ok(vec!["stereo".to_string()]));
+    assert!(load("smoke", &["data.snr_db=[]"]).unwrap().corpus.data.snr_db.is_empty());
 }
 
 #[test]
@@ -47,7 +57,9 @@ fn a_wrong_setting_is_named_with_its_way_out() {
         ("training.beta=0,5", "a number with a decimal point"),
         ("training.beta=nan", "`training.beta` is NaN"),
         ("training.batch=0", "must lie from 1"),
-        ("representation.kind=cartesian", "expected `relative` or `polar`"),
+        ("training.optimiser=sgd", "expected `adam` or `adamw`"),
+        ("models=stero", "not registered in this program; choose from mono, parallel"),
+        ("training.from_scratch=subject", "no stage of this run"),
         ("representation.frames=24", "need at least 32"),
         ("representation.phase=original", "`polar` planes only"),
         ("model.kernels=3,3", "give 3"),
@@ -71,10 +83,13 @@ fn a_file_resolves_its_paths_and_is_named_in_errors() {
     };
     let config = from_text("\u{feff}[Data]\r\nHRTF = 'sets/a.sofa'\r\n").unwrap();
     assert_eq!(
-        (config.name(), &config.settings.data.hrtf),
+        (config.name(), &config.corpus.data.hrtf),
         ("my run", &folder.path().join("sets/a.sofa"))
     );
-    assert_eq!(from_text(&config.settings.to_string()).unwrap().settings, config.settings);
+    assert_eq!(
+        from_text(&config.to_toml(|_, path| path.into())).unwrap().settings,
+        config.settings
+    );
     for (text, expected) in [
         ("[trainig]\nbeta = 1", "did you mean `training.beta`"),
         ("seed = ", "line 1"),

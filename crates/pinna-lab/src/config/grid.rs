@@ -32,7 +32,8 @@ pub(crate) fn expand(
     overrides: &[(String, String)],
     grid: &[(String, String)],
 ) -> Result<(String, Vec<Point>), LabError> {
-    let Draft { source, folder, mut table, sweep } = Draft::load(catalogue, name_or_path, overrides)?;
+    let Draft { source, folder, mut table, sweep } =
+        Draft::load(catalogue, name_or_path, overrides)?;
     let fault = |problem: String| LabError::config(&source.origin, problem);
     let mut axes = Vec::new();
     for (key, values) in flatten(sweep) {

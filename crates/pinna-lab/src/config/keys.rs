@@ -6,7 +6,8 @@ use toml::{Table, Value};
 use crate::catalogue::{Catalogue, flatten};
 
 /// The keys that name an input.
-pub(crate) const PATH_KEYS: [&str; 4] = ["data.hrtf", "data.source", "data.sounds", "data.subjects"];
+pub(crate) const PATH_KEYS: [&str; 4] =
+    ["data.hrtf", "data.source", "data.sounds", "data.subjects"];
 /// Those of them that may be empty.
 const FOLDER_KEYS: [&str; 2] = ["data.sounds", "data.subjects"];
 

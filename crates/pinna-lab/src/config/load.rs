@@ -76,9 +76,11 @@ impl Draft {
             draft.source.chosen_keys = written;
         }
         for (key, text) in overrides {
-            keys::replace(catalogue, &mut draft.table, key, |default| keys::parse_like(text, default))
-                .and_then(|()| check_readable(catalogue, &draft.table))
-                .map_err(|problem| LabError::config(&format!("--set {key}={text}"), problem))?;
+            keys::replace(catalogue, &mut draft.table, key, |default| {
+                keys::parse_like(text, default)
+            })
+            .and_then(|()| check_readable(catalogue, &draft.table))
+            .map_err(|problem| LabError::config(&format!("--set {key}={text}"), problem))?;
             draft.source.chosen_keys.push(key.trim().to_lowercase());
         }
         Ok(draft)
@@ -88,9 +90,11 @@ impl Draft {
     fn overlay(&mut self, catalogue: &Catalogue, text: &str) -> Result<Vec<String>, String> {
         let mut given = pinna_files::parse_any_toml(text)?;
         if given.is_empty() {
-            return Err("it sets nothing; write the keys that should differ, or give `quickstart` \
+            return Err(
+                "it sets nothing; write the keys that should differ, or give `quickstart` \
                         for the defaults"
-                .into());
+                    .into(),
+            );
         }
         check_readable(catalogue, &given)?;
         let name = given.keys().find(|key| key.eq_ignore_ascii_case(SWEEP)).cloned();

@@ -73,7 +73,8 @@ pub(crate) struct Monitoring {
 impl Config {
     fn new(catalogue: &Arc<Catalogue>, source: Source, table: Table) -> Result<Self, LabError> {
         let origin = source.origin.clone();
-        Self::checked(catalogue, source, table).map_err(|problem| LabError::config(&origin, problem))
+        Self::checked(catalogue, source, table)
+            .map_err(|problem| LabError::config(&origin, problem))
     }
 
     fn checked(
@@ -160,7 +161,12 @@ impl Config {
 impl Monitoring {
     fn check(&self, data: &DataConfig) -> Result<(), InvalidSetting> {
         InvalidSetting::check("training.validate_every", self.validate_every, 1, 10_000_000)?;
-        InvalidSetting::check("training.validation_examples", self.validation_examples, 1, 1 << 20)?;
+        InvalidSetting::check(
+            "training.validation_examples",
+            self.validation_examples,
+            1,
+            1 << 20,
+        )?;
         InvalidSetting::check("training.checkpoint_seconds", self.checkpoint_seconds, 0.0, 1e6)?;
         let has_validation = data.validation_fraction > 0.0 || data.score_on == Part::Validation;
         if self.uses_validation() && !has_validation {

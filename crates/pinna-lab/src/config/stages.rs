@@ -92,7 +92,10 @@ fn check_from_scratch(settings: &Settings, stages: &[Stage]) -> Result<(), Inval
         None => Ok(()),
         Some(name) => Err(InvalidSetting::new(
             KEY,
-            format!("has `{name}`, which is no stage of this run; choose from {}", known.join(", ")),
+            format!(
+                "has `{name}`, which is no stage of this run; choose from {}",
+                known.join(", ")
+            ),
         )),
     }
 }

@@ -55,11 +55,13 @@ impl Lab {
         let grid = corpus.grid();
         // A refitted model has a space of its own, which latents.csv does not hold.
         let is_refitted = model.refit_stage.is_some();
-        let stored = if is_refitted { None } else { Some(read_latents(&run.directory, &model, &corpus)?) };
+        let stored =
+            if is_refitted { None } else { Some(read_latents(&run.directory, &model, &corpus)?) };
 
         let numbers: Vec<_> =
             (0..grid.directions()).step_by(grid.directions().div_ceil(MAX_CLIPS)).collect();
-        let set = corpus.measured().subset(&numbers).expect("a corpus has directions").resampled(rate);
+        let set =
+            corpus.measured().subset(&numbers).expect("a corpus has directions").resampled(rate);
         let dry = resampled(&model.own_sound, rate);
         let mut clips = Vec::new();
         for (measurement, number) in set.measurements().iter().zip(numbers) {
@@ -77,7 +79,13 @@ impl Lab {
             let direction = measurement.direction;
             clips.push(ExploredClip { direction, is_held_out, latent, reference });
         }
-        Ok(Explorer { scales: model.scales(), model, clips, rate, seed: run.config.settings.seed() })
+        Ok(Explorer {
+            scales: model.scales(),
+            model,
+            clips,
+            rate,
+            seed: run.config.settings.seed(),
+        })
     }
 }
 
@@ -125,7 +133,8 @@ impl Explorer {
             Some(filter) => filter.response(self.rate),
             None => {
                 let clip = self.model.generate(latent, &self.model.own_sound);
-                let at_rate = |samples| resampled(&Sound { samples, rate: clip.rate }, self.rate).samples;
+                let at_rate =
+                    |samples| resampled(&Sound { samples, rate: clip.rate }, self.rate).samples;
                 Hrir::new(clip.ears.map(at_rate), self.rate)
             }
         };

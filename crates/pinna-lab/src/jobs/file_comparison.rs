@@ -55,7 +55,10 @@ fn is_same_content(stored: &Path, repeated: &Path, name: &str) -> Option<bool> {
     }
     let stored = String::from_utf8(stored).ok()?;
     let repeated = String::from_utf8(repeated).ok()?;
-    Some(stored.lines().eq(repeated.lines()) || (name == CLIPS && has_columns_of(&repeated, &stored)))
+    Some(
+        stored.lines().eq(repeated.lines())
+            || (name == CLIPS && has_columns_of(&repeated, &stored)),
+    )
 }
 
 /// Whether `wider` has the same rows as `table` in every column that `table` has.

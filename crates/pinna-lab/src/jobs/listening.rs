@@ -162,6 +162,7 @@ fn test_header(kind: Kind, sound: &Sound) -> String {
 }
 
 fn score_row(item: &str, condition: &str, pair: &ScoredPair) -> String {
-    let cell = |measure| measures::score(measure, pair).map_or(String::new(), |x| format!("{x:.4}"));
+    let cell =
+        |measure| measures::score(measure, pair).map_or(String::new(), |x| format!("{x:.4}"));
     csv_row([item.into(), condition.into()].into_iter().chain(SCORES.map(cell)))
 }

@@ -2,8 +2,8 @@
 
 pub(crate) mod comparison;
 mod evaluate;
-mod file_comparison;
 pub(crate) mod explorer;
+mod file_comparison;
 pub(crate) mod generate;
 pub(crate) mod listening;
 pub(crate) mod overview;

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use pinna_family::Measure;
+
 use crate::config::Config;
 use crate::error::LabError;
 use crate::lab::Lab;
+use crate::measures::main_measures;
 use crate::store::checkpoints;
 use crate::store::curves::training_total;
 use crate::store::directory::{MANIFEST, RunDirectory};
@@ -20,12 +23,12 @@ pub struct RunOverview {
     pub config: Config,
     /// The names of its models.
     pub models: Vec<&'static str>,
-    /// The one of them that its report leads with.
-    pub featured_model: &'static str,
     /// Whether its models make sound. If not, they make HRTF sets.
     pub makes_sound: bool,
     /// Whether its report is written.
     pub is_finished: bool,
+    /// The metrics that a short table of its scores shows.
+    pub measures: Vec<Measure>,
     /// `None` until it is scored.
     pub metrics: Option<Metrics>,
     directory: RunDirectory,
@@ -40,10 +43,10 @@ impl Lab {
         let is_scored = manifest.is_finished(EVALUATION);
         let models: Vec<_> = config.models.iter().map(|model| model.info.name).collect();
         Ok(RunOverview {
-            featured_model: models[config.featured_model()],
             models,
             makes_sound: config.family_of_people().is_none(),
             is_finished: manifest.is_finished(REPORTING),
+            measures: main_measures(&self.catalogue.measures),
             metrics: is_scored.then(|| Metrics::read(&directory, &config)).transpose()?,
             config,
             directory,

@@ -65,7 +65,11 @@ impl Lab {
             let encode = |index: usize| {
                 let clip = grid.render(&at_clip_rate.measurements()[index].response);
                 let response = made.measurements()[index].response.clone();
-                model.encode(&examples[index].with_estimate(positions[index].0, clip, Some(response)))
+                model.encode(&examples[index].with_estimate(
+                    positions[index].0,
+                    clip,
+                    Some(response),
+                ))
             };
             let latents: Vec<_> = (0..positions.len()).into_par_iter().map(encode).collect();
             found.push(distances(name, &latents));

@@ -161,7 +161,8 @@ fn departures(manifest: &Manifest, device: &Device) -> Vec<String> {
 /// How far `figure` may move from its `stored` value on another machine. `None` if it may have any.
 fn tolerance(figure: &Figure, stored: f64, catalogue: &Catalogue) -> Option<f64> {
     // A family that scores itself extends a measure's key, as in `lsd_db_from_3`.
-    let measures = catalogue.measures.iter().filter(|measure| figure.metric.starts_with(measure.key));
+    let measures =
+        catalogue.measures.iter().filter(|measure| figure.metric.starts_with(measure.key));
     let Some(measure) = measures.max_by_key(|measure| measure.key.len()) else {
         return Some(UNREGISTERED_SHARE * stored.abs());
     };

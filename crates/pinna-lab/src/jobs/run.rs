@@ -88,12 +88,16 @@ fn run_stages(
     let (data, inputs) = data::load(config, progress).map_err(|error| failed(error.into()))?;
     let was_prepared =
         directory.read_json::<Manifest>(MANIFEST).is_ok_and(|stored| stored.is_finished(DATA));
-    let fitted =
-        if was_prepared { None } else { Some(prepare::fit(config, &data, progress).map_err(failed)?) };
+    let fitted = if was_prepared {
+        None
+    } else {
+        Some(prepare::fit(config, &data, progress).map_err(failed)?)
+    };
 
     let mut journal = Journal::open(directory.clone(), config, &inputs, start, began)?;
     let stored = checkpoints::read_all(&directory, &journal.manifest, config)?;
-    let is_scored = journal.manifest.is_finished(EVALUATION) && score::is_stored(&directory, config);
+    let is_scored =
+        journal.manifest.is_finished(EVALUATION) && score::is_stored(&directory, config);
     if is_scored && journal.manifest.is_finished(REPORTING) && directory.path(REPORT).exists() {
         progress.note("This run is already finished.");
         return Ok(Metrics::read(&directory, config)?);
@@ -112,7 +116,8 @@ fn run_stages(
 
     if config.plans().any(|plan| checkpoints::steps_left(&stored, plan) > 0) {
         let seconds = train::estimate_seconds(config, &context, &stored).map_err(failed)?;
-        let work = if config.family_of_people().is_some() { "training" } else { "training and scoring" };
+        let work =
+            if config.family_of_people().is_some() { "training" } else { "training and scoring" };
         progress.note(&format!("Estimated time for {work}: about {}.", spoken_duration(seconds)));
         journal.record(DATA, None, true)?;
     }
@@ -154,7 +159,8 @@ fn announce_resume(
     progress: &dyn Progress,
 ) -> Result<(), LabError> {
     let step = stored.iter().map(Checkpoint::step).sum();
-    let begun = config.plans().filter_map(|plan| Some((plan, checkpoints::of_stage(stored, plan)?)));
+    let begun =
+        config.plans().filter_map(|plan| Some((plan, checkpoints::of_stage(stored, plan)?)));
     progress.note(&match begun.last() {
         None => "Resuming from step 0, as there is no checkpoint yet.".into(),
         Some((plan, checkpoint)) => format!(

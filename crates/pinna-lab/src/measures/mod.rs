@@ -21,8 +21,9 @@ pub(crate) const PEAQ: Measure =
     Measure::new("peaq_odg", "PEAQ", "ODG").as_grade().sampled().with_tolerance(0.0, 0.3);
 pub(crate) const VISQOL: Measure =
     Measure::new("visqol_mos", "ViSQOL", "MOS").as_grade().sampled().with_tolerance(0.0, 0.15);
-const LOUDNESS: Measure =
-    Measure::new("loudness_error_sone", "Loudness error", "sone").sampled().with_tolerance(0.2, 0.2);
+const LOUDNESS: Measure = Measure::new("loudness_error_sone", "Loudness error", "sone")
+    .sampled()
+    .with_tolerance(0.2, 0.2);
 const SHARPNESS: Measure = Measure::new("sharpness_error_acum", "Sharpness error", "acum")
     .with_decimals(3)
     .sampled()

@@ -30,7 +30,8 @@ struct PeaqGrade {
 fn at_model_rate(sound: &ScoredSound) -> Arc<AtModelRate> {
     sound.analysis(|Binaural { ears, rate }| {
         let mut resampler = Resampler::new(*rate, MODEL_RATE);
-        let resampled = |ear: &Vec<f32>| Sound { samples: resampler.process(ear), rate: MODEL_RATE };
+        let resampled =
+            |ear: &Vec<f32>| Sound { samples: resampler.process(ear), rate: MODEL_RATE };
         AtModelRate([&ears.left, &ears.right].map(resampled))
     })
 }
@@ -38,7 +39,8 @@ fn at_model_rate(sound: &ScoredSound) -> Arc<AtModelRate> {
 fn peaq_grade(pair: &ScoredPair) -> Option<PeaqGrade> {
     // An estimate has one reference, so the grade can be kept with it.
     *pair.estimate.analysis(|_| {
-        let graded = peaq(&at_model_rate(pair.reference).0, &at_model_rate(pair.estimate).0).ok()?;
+        let graded =
+            peaq(&at_model_rate(pair.reference).0, &at_model_rate(pair.estimate).0).ok()?;
         Some(PeaqGrade { odg: graded.odg, is_outside_range: !graded.flags.is_empty() })
     })
 }

@@ -36,7 +36,11 @@ pub(crate) fn fit(
 }
 
 /// Stores the split, and what was fitted and said in `context`.
-pub(crate) fn store(journal: &mut Journal, data: &Data, context: &Context) -> Result<(), FileError> {
+pub(crate) fn store(
+    journal: &mut Journal,
+    data: &Data,
+    context: &Context,
+) -> Result<(), FileError> {
     data::write(&journal.directory, data)?;
     context.store(&journal.directory.path(CHECKPOINTS))?;
     context.notes().into_iter().for_each(|note| journal.manifest.note(note));

@@ -25,7 +25,10 @@ struct SoundHeader {
 }
 
 /// Reads and checks the config's inputs, and writes nothing.
-pub(crate) fn load(config: &Config, progress: &dyn Progress) -> Result<(Data, Inputs), CorpusError> {
+pub(crate) fn load(
+    config: &Config,
+    progress: &dyn Progress,
+) -> Result<(Data, Inputs), CorpusError> {
     if config.family_of_people().is_some() {
         let (people, inputs) = People::load(&config.corpus)?;
         return Ok((Data::People(people), inputs));
@@ -80,7 +83,9 @@ pub(crate) fn restore(
         return Ok(Data::People(people.map_err(|error| misfit(directory, error))?));
     }
     check_hrtf(config, records)?;
-    if let Some(path) = records.changed(config)?.iter().find(|path| **path != config.corpus.data.source) {
+    if let Some(path) =
+        records.changed(config)?.iter().find(|path| **path != config.corpus.data.source)
+    {
         return Err(damaged(path, "it is not a file that the run was trained on").into());
     }
     let split = directory.read_json(SPLIT)?;

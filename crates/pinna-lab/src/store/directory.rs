@@ -56,8 +56,8 @@ impl RunDirectory {
 
     /// The files that belong to the run.
     pub fn files(&self) -> Vec<PathBuf> {
-        let named =
-            [CONFIG, MANIFEST, SPLIT, METRICS, CLIPS, LATENTS, LOSSES, REPORT].map(|name| self.path(name));
+        let named = [CONFIG, MANIFEST, SPLIT, METRICS, CLIPS, LATENTS, LOSSES, REPORT]
+            .map(|name| self.path(name));
         FOLDERS.iter().flat_map(|folder| files_below(&self.path(folder))).chain(named).collect()
     }
 

@@ -110,9 +110,10 @@ impl InputRecords {
         if self.source.is_some() != now.source.is_some() {
             differences.push("`data.source` has changed".into());
         }
-        for (key, then, now) in
-            [("data.subjects", &self.subjects, &now.subjects), ("data.sounds", &self.sounds, &now.sounds)]
-        {
+        for (key, then, now) in [
+            ("data.subjects", &self.subjects, &now.subjects),
+            ("data.sounds", &self.sounds, &now.sounds),
+        ] {
             if !then.iter().map(|then| &then.sha256).eq(now.iter().map(|now| &now.sha256)) {
                 differences.push(format!("`{key}` now holds other files"));
             }
@@ -128,7 +129,8 @@ impl InputRecords {
         // The built-in sound follows from the settings.
         let is_built_in = |path: &Path| path == Path::new(BUILT_IN_SOURCE);
         let source = self.source.iter();
-        let source = source.filter(|then| !(is_built_in(then.path.as_ref()) && is_built_in(&data.source)));
+        let source =
+            source.filter(|then| !(is_built_in(then.path.as_ref()) && is_built_in(&data.source)));
         recorded.extend(source.map(|then| (data.source.clone(), then)));
         recorded.extend(self.subjects.iter().map(|then| (data.subjects.join(then.name()), then)));
         recorded.extend(self.sounds.iter().map(|then| (data.sounds.join(then.name()), then)));
@@ -150,7 +152,8 @@ impl InputRecords {
             // Whole sets are taken from the folder itself, and not from its subfolders.
             files.retain(|path| path.parent() == Some(&data.subjects));
         }
-        let was_passed_over = |path| self.passed_over.iter().any(|then| Path::ends_with(path, &then.file));
+        let was_passed_over =
+            |path| self.passed_over.iter().any(|then| Path::ends_with(path, &then.file));
         Ok(files
             .iter()
             .filter(|path| !recorded.contains_key(*path) && !was_passed_over(path))
@@ -190,7 +193,8 @@ impl<'a> CopyPlan<'a> {
         ] {
             let bytes: u64 = files.iter().map(|file| file.bytes).sum();
             if bytes > MAX_COPIED_BYTES && config.family_of_people().is_none() {
-                let root = std::path::absolute(root).map_err(|cause| FileError::read(root, cause))?;
+                let root =
+                    std::path::absolute(root).map_err(|cause| FileError::read(root, cause))?;
                 plan.stored_paths.insert(key, root);
                 plan.left_in_place.push(key);
             } else if !files.is_empty() {
@@ -216,7 +220,8 @@ impl<'a> CopyPlan<'a> {
     pub fn copy_into(&self, directory: &RunDirectory) -> Result<(), FileError> {
         for (original, relative) in &self.copies {
             let path = directory.path(relative);
-            let mut from = File::open(original).map_err(|cause| FileError::read(original, cause))?;
+            let mut from =
+                File::open(original).map_err(|cause| FileError::read(original, cause))?;
             let mut copy = || {
                 fs::create_dir_all(path.parent().unwrap_or(&directory.root))?;
                 let mut to = File::create(&path)?;

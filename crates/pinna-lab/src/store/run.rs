@@ -100,10 +100,15 @@ impl Run {
     }
 
     /// Refuses a run that has not been scored.
-    pub fn open(catalogue: &Arc<Catalogue>, root: &Path, device: &Device) -> Result<Self, LabError> {
+    pub fn open(
+        catalogue: &Arc<Catalogue>,
+        root: &Path,
+        device: &Device,
+    ) -> Result<Self, LabError> {
         let mut record = RunRecord::of_finished(catalogue, root)?;
         record.config.device = device.clone();
-        let checkpoints = checkpoints::read_all(&record.directory, &record.manifest, &record.config)?;
+        let checkpoints =
+            checkpoints::read_all(&record.directory, &record.manifest, &record.config)?;
         let context = record.context();
         Ok(Self::new(record, context, checkpoints))
     }
@@ -183,7 +188,8 @@ impl Run {
     }
 
     fn with_map(&self, model: TrainedModel) -> Result<(TrainedModel, LatentMap), LabError> {
-        let map = LatentMap::read(&self.directory.latent_map(model.map_name()), model.dimensions())?;
+        let map =
+            LatentMap::read(&self.directory.latent_map(model.map_name()), model.dimensions())?;
         Ok((model, map))
     }
 

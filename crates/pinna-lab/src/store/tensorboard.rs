@@ -2,7 +2,6 @@
 //!
 //! The wall time of every event is left at 0, so that a run's files follow from its seed alone.
 
-
 /// TensorBoard reads each file whose name holds `tfevents`.
 pub(super) const FILE_NAME: &str = "events.out.tfevents.pinna";
 

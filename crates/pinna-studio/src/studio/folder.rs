@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use axum::http::StatusCode;
 use pinna_files::FileError;
-use pinna_lab::Config;
+use pinna_lab::{Config, Lab};
 
 use super::{examples, locked};
 use crate::failure::{Failure, Reply};
@@ -91,9 +91,9 @@ impl Folder {
         config.inputs().into_iter().try_for_each(|path| self.input(path).map(drop))
     }
 
-    pub fn run(&self, path: &str) -> Reply<PathBuf> {
+    pub fn run(&self, lab: &Lab, path: &str) -> Reply<PathBuf> {
         let run = self.input(path)?;
-        self.check_config(&Config::load(&run.join("config.toml"), &[])?)?;
+        self.check_config(&lab.overview(&run)?.config)?;
         Ok(run)
     }
 

@@ -65,11 +65,11 @@ impl Jobs {
 }
 
 pub(super) fn command(studio: &Studio, task: Task) -> Document {
-    Ok(Json(json!(task.invocation(&studio.folder, false)?.shown())))
+    Ok(Json(json!(task.invocation(studio, false)?.shown())))
 }
 
 pub(super) fn start(studio: &Studio, task: Task) -> Document {
-    let invocation = task.invocation(&studio.folder, true)?;
+    let invocation = task.invocation(studio, true)?;
     let mut jobs = locked(&studio.jobs.0);
     if jobs.values().filter(|job| locked(&job.state).is_running).count() >= MAX_RUNNING {
         return Err(Failure::invalid(format!(

@@ -37,8 +37,11 @@ fn open(studio: &Studio, request: &Request) -> Reply<Arc<Opened>> {
         &studio.folder.resolve(&request.run)?.join("manifest.json"),
         &request.model,
         || {
-            let explorer =
-                Explorer::open(&studio.folder.run(&request.run)?, &request.model, preview::RATE)?;
+            let explorer = studio.lab.explore(
+                &studio.folder.run(&studio.lab, &request.run)?,
+                &request.model,
+                preview::RATE,
+            )?;
             Ok(Opened {
                 gain: preview::gain_for(explorer.clips().iter().map(|clip| &clip.reference)),
                 explorer,

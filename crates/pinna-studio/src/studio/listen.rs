@@ -2,7 +2,7 @@
 
 use axum::Json;
 use pinna_dsp::{WavFormat, encode_wav};
-use pinna_lab::{Choices, Subjects};
+use pinna_lab::Choices;
 use pinna_listening::{Session, Test};
 use serde::Deserialize;
 use serde_json::json;
@@ -51,9 +51,9 @@ pub(super) fn candidate(
     studio: &Studio,
     Candidate { run, answers, is_second }: Candidate,
 ) -> Reply<Vec<u8>> {
-    let run = studio.folder.run(&run)?;
+    let run = studio.folder.run(&studio.lab, &run)?;
     let subjects =
-        studio.subjects.get(&run.join("manifest.json"), "", || Ok(Subjects::open(&run)?))?;
+        studio.subjects.get(&run.join("manifest.json"), "", || Ok(studio.lab.subjects(&run)?))?;
     // The command's own default seed, so that its --answers lead to the same set.
     let mut choices = Choices::new(&subjects, None, 1);
     answers

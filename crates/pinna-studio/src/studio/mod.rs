@@ -23,6 +23,7 @@ use axum::response::IntoResponse;
 use axum::routing::{MethodRouter, get, post};
 use axum::{Json, Router};
 use pinna_files::FileError;
+use pinna_lab::Lab;
 use serde::de::DeserializeOwned;
 
 use crate::assets;
@@ -33,6 +34,7 @@ use recent::Recent;
 /// The web application for one folder.
 pub struct Studio {
     folder: Folder,
+    lab: Lab,
     program: PathBuf,
     jobs: jobs::Jobs,
     sets: Recent<hrtf::Loaded>,
@@ -53,6 +55,7 @@ impl Studio {
     pub fn new(folder: &Path, program: &Path) -> Result<Self, FileError> {
         Ok(Self {
             folder: Folder::new(folder)?,
+            lab: Lab::default(),
             program: program.into(),
             jobs: Default::default(),
             sets: Recent::new(2),
@@ -63,6 +66,11 @@ impl Studio {
             subjects: Recent::new(1),
             tests: Mutex::default(),
         })
+    }
+
+    /// Opens configs and runs with the families of `lab`, which `program` must have too.
+    pub fn with_lab(self, lab: &Lab) -> Self {
+        Self { lab: lab.clone(), ..self }
     }
 
     /// With its links resolved.

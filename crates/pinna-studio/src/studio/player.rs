@@ -173,7 +173,7 @@ pub(super) fn setting(studio: &Studio, request: Request) -> Document {
             method,
             match_loudness: request.match_loudness,
         }
-        .invocation(folder, false)?;
+        .invocation(studio, false)?;
         commands.push(words.flag("eq", (!commands.is_empty()).then_some("bands.txt")).shown());
     }
     Ok(Json(json!({"gain_db": gain_db, "curve": curve, "commands": commands})))

@@ -21,9 +21,13 @@ pub(super) struct Which {
 pub(super) fn list(studio: &Studio, _: Value) -> Document {
     let entry = |path: &PathBuf| {
         let name = studio.folder.name_of(path);
-        match studio.folder.input(path).and_then(|run| Ok(RunOverview::of(&run)?)) {
-            Ok(RunOverview { models, is_finished, metrics, .. }) => {
-                json!({"run": name, "models": models, "is_finished": is_finished, "metrics": metrics, "job": studio.jobs.writing(&name)})
+        match studio.folder.input(path).and_then(|run| Ok(studio.lab.overview(&run)?)) {
+            Ok(RunOverview { models, makes_sound, is_finished, measures, metrics, .. }) => {
+                let measures: Vec<_> = measures
+                    .iter()
+                    .map(|measure| (measure.key, measure.heading(), measure.decimals))
+                    .collect();
+                json!({"run": name, "models": models, "makes_sound": makes_sound, "is_finished": is_finished, "measures": measures, "metrics": metrics, "job": studio.jobs.writing(&name)})
             }
             Err(Failure(_, problem)) => json!({"run": name, "models": [], "error": problem}),
         }
@@ -48,6 +52,12 @@ pub(super) fn losses(studio: &Studio, Which { run }: Which) -> Document {
         ])
     };
     Ok(Json(
-        RunOverview::of(&studio.folder.input(run)?)?.losses()?.into_iter().map(thinned).collect(),
+        studio
+            .lab
+            .overview(&studio.folder.input(run)?)?
+            .losses()?
+            .into_iter()
+            .map(thinned)
+            .collect(),
     ))
 }

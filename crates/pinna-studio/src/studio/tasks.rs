@@ -7,6 +7,7 @@ use pinna_listening::Test;
 use serde::Deserialize;
 
 use super::Folder;
+use super::Studio;
 use super::folder::OUTPUTS;
 use crate::failure::Reply;
 
@@ -147,7 +148,8 @@ fn angles([azimuth, elevation]: [f64; 2]) -> String {
 }
 
 impl Task {
-    pub fn invocation(self, folder: &Folder, will_run: bool) -> Reply<Invocation<'_>> {
+    pub fn invocation(self, studio: &Studio, will_run: bool) -> Reply<Invocation<'_>> {
+        let Studio { folder, lab, .. } = studio;
         let (command, input) = (
             |words| Invocation::new(folder, words, will_run),
             |path: Option<String>| path.map(|path| folder.input(path)).transpose(),
@@ -190,7 +192,7 @@ impl Task {
                     .map(|(key, path)| (key.to_string(), path.to_string_lossy().into()))
                     .collect();
                 file.as_ref()
-                    .map(|file| folder.check_config(&Config::load(file, &absolute)?))
+                    .map(|file| folder.check_config(&lab.config(file, &absolute)?))
                     .transpose()?;
                 let mut words = file.map_or_else(
                     || command("run").path(Path::new(&config)),
@@ -205,7 +207,7 @@ impl Task {
                     .writing("out", "runs", &name)
             }
             Self::Resume { run } => {
-                let run = folder.run(&run)?;
+                let run = folder.run(lab, &run)?;
                 let words = command("run").path(&run.join("config.toml")).switch("resume", true);
                 Ok(Invocation {
                     output: Some(folder.name_of(&run)),
@@ -213,7 +215,7 @@ impl Task {
                 })
             }
             Self::Generate { run, model, input: sound, latent_path, at } => command("generate")
-                .path(&folder.run(&run)?)
+                .path(&folder.run(lab, &run)?)
                 .flag("model", Some(model))
                 .path_flag("input", input(sound)?)
                 .flag("at", latent_path.is_none().then(|| angles(at)))
@@ -235,7 +237,7 @@ impl Task {
                 .path(&folder.input(Test::results_beside(&folder.input(test)?))?)
                 .writing("output", OUTPUTS, "listening-results.html"),
             Self::Personalise { run, answers } => command("hrtf personalise")
-                .path_flag("model", Some(folder.run(&run)?))
+                .path_flag("model", Some(folder.run(lab, &run)?))
                 .flag("answers", Some(answers.join(",")))
                 .writing("output", OUTPUTS, "personal.sofa"),
         }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use pinna_lab::{Comparison, Progress};
+use pinna_lab::{Comparison, Lab, Progress};
 
 use crate::flags::WrongCall;
 use crate::output::{Format, Outcome, columns, has_extension, write_together};
@@ -19,7 +19,12 @@ pub struct Arguments {
     csv: bool,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     if let Some(path) = arguments
         .outputs
         .iter()
@@ -31,7 +36,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         ))
         .into());
     }
-    let comparison = Comparison::of(&arguments.runs)?;
+    let comparison = lab.compare(&arguments.runs)?;
     comparison.warnings().iter().for_each(|warning| progress.warn(warning));
     let (inputs, mut files) = (comparison.inputs(), Vec::new());
     for path in &arguments.outputs {

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use pinna_lab::{Export, Progress};
+use pinna_lab::{Export, Lab, Progress};
 
 use serde_json::json;
 
@@ -24,10 +24,15 @@ pub struct Arguments {
     device: crate::flags::DeviceFlag,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     let device = arguments.device.open(progress)?;
     if arguments.interpolations {
-        let found = pinna_lab::path_distances(&arguments.run, &device, progress)?;
+        let found = lab.path_distances(&arguments.run, &device, progress)?;
         let entries: Vec<_> = found.iter().map(|way| json!({"name": way.name, "from_path": way.from_path, "from_measured": way.from_measured})).collect();
         let rows = found.iter().map(|way| {
             vec![
@@ -48,7 +53,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         export.splits = arguments.export_splits;
         export
     });
-    let metrics = pinna_lab::evaluate(&arguments.run, export.as_ref(), &device, progress)?;
+    let metrics = lab.evaluate(&arguments.run, export.as_ref(), &device, progress)?;
     Ok(match format {
         Format::Json => metrics.to_json(),
         Format::Text => metrics.to_string(),

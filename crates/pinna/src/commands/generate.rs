@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, value_parser};
-use pinna_lab::{Generation, Place, Progress};
+use pinna_lab::{Generation, Lab, Place, Progress};
 
 use crate::output::{Format, Outcome, audio_written};
 use crate::place::PlaceArguments;
@@ -12,7 +12,7 @@ use crate::place::PlaceArguments;
 pub struct Arguments {
     /// The folder of a finished run
     run: PathBuf,
-    /// mono, parallel, stereo or filter
+    /// One of the run's models, as its scores name them
     #[arg(long, value_name = "NAME")]
     model: String,
     /// The sound to place: WAV, FLAC, MP3 or Ogg Vorbis [default: the run's own]
@@ -49,7 +49,12 @@ pub struct Arguments {
     device: crate::flags::DeviceFlag,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     let Arguments { place, latent_path, prior, seed, output, .. } = arguments;
     let place = (place.given_inline().map(Place::Trajectory))
         .or(place.trajectory.map(Place::TrajectoryFile))
@@ -60,7 +65,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     (request.input, request.repeats) = (arguments.input, arguments.repeats.map(|n| n as usize));
     request.device = arguments.device.open(progress)?;
     request.headphone_equaliser = arguments.headphones.eq;
-    let generated = pinna_lab::generate(&arguments.run, &request, &output, progress)?;
+    let generated = lab.generate(&arguments.run, &request, &output, progress)?;
     audio_written(
         &output,
         generated.sample_rate,

@@ -4,7 +4,7 @@ use clap::value_parser;
 use pinna_dsp::{WavFormat, encode_wav};
 use pinna_files::StagedDirectory;
 use pinna_hrtf::Direction;
-use pinna_lab::{Progress, TestRequest};
+use pinna_lab::{Lab, Progress, TestRequest};
 use pinna_listening::{Analysis, AnalysisOptions, Kind, Session, Test};
 use pinna_studio::Server;
 use serde_json::json;
@@ -106,14 +106,18 @@ fn scale(text: &str) -> Result<[f64; 2], &'static str> {
         .ok_or("write the lowest and the highest rating, as in 1,5")
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     match arguments.command {
         Command::New { run, out, kind, input, at, directions } => {
             let mut request = TestRequest::new(kind);
             (request.input, request.at, request.directions) = (input, at, directions.into());
-            let test = pinna_lab::make_listening_test(&run, &request, &out, progress)?
-                .display()
-                .to_string();
+            let test =
+                lab.make_listening_test(&run, &request, &out, progress)?.display().to_string();
             format.choose(
                 json!({"test": test}),
                 format!("Wrote {test}. Run it with `pinna listen serve`."),

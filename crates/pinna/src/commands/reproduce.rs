@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use pinna_lab::{Mismatch, Progress, Repeat, Reproduction};
+use pinna_lab::{Lab, Mismatch, Progress, Repeat, Reproduction};
 
 use crate::flags::DeviceFlag;
 use crate::output::{FailedCheck, Format, Outcome, columns};
@@ -20,11 +20,17 @@ pub struct Arguments {
     device: DeviceFlag,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     let mut repeat = Repeat::default();
-    (repeat.keep_in, repeat.is_tolerant) = (arguments.out.as_deref(), arguments.tolerant);
+    repeat.keep_in = arguments.out.as_deref();
+    repeat.is_tolerant = arguments.tolerant;
     let found =
-        pinna_lab::reproduce(&arguments.run, repeat, &arguments.device.open(progress)?, progress)?;
+        lab.reproduce(&arguments.run, repeat, &arguments.device.open(progress)?, progress)?;
     let mut document = serde_json::to_value(&found)?;
     document["agrees"] = found.differences.is_empty().into();
     let result = format.choose(document, describe(&found))?;
@@ -58,7 +64,14 @@ fn describe(found: &Reproduction) -> String {
             100.0 * share
         ),
     };
-    format!("{standard}\n{outcome}")
+    if found.left_out.is_empty() {
+        return format!("{standard}\n{outcome}");
+    }
+    format!(
+        "{standard} The {} direction errors of a baseline that knows no direction are left out, as \
+         rounding alone may give them any value.\n{outcome}",
+        found.left_out.len()
+    )
 }
 
 fn table(differences: &[Mismatch]) -> String {

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use pinna_lab::{Config, Progress, Start};
+use pinna_lab::{Lab, Progress, Start};
 
 use crate::output::{Format, Outcome};
 
@@ -19,8 +19,14 @@ pub struct Arguments {
     device: crate::flags::DeviceFlag,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
-    let config = Config::load(&arguments.config.config, &arguments.config.overrides)?
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
+    let config = lab
+        .config(&arguments.config.config, &arguments.config.overrides)?
         .on(&arguments.device.open(progress)?);
     let out = arguments.out.unwrap_or_else(|| Path::new("runs").join(config.name()));
     let start = if arguments.resume { Start::Resume } else { Start::Fresh };

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use pinna_lab::Progress;
+use pinna_lab::{Lab, Progress};
 use pinna_studio::{Server, Studio};
 
 use crate::output::{Format, Outcome, serve};
@@ -16,8 +16,13 @@ pub struct Arguments {
     port: u16,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
-    let studio = Studio::new(&arguments.folder, &std::env::current_exe()?)?;
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
+    let studio = Studio::new(&arguments.folder, &std::env::current_exe()?)?.with_lab(lab);
     progress.note(&format!(
         "The studio works in {}. It takes uploads of up to {} MiB.",
         studio.folder().display(),

@@ -1,7 +1,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use pinna_lab::{Progress, Slurm, Sweep, SweepRun};
+use pinna_lab::{Lab, Progress, Slurm, SweepRun};
 use serde_json::json;
 
 use crate::flags::{ConfigFlags, DeviceFlag, WrongCall, key_and_value};
@@ -85,7 +85,12 @@ fn sbatch_option(text: &str) -> Result<String, &'static str> {
         .ok_or("give one long option with its value, as in --sbatch=--time=30")
 }
 
-pub fn execute(mut arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    mut arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     let is_for_slurm =
         !arguments.sbatch.is_empty() || arguments.at_once.is_some() || arguments.no_wait;
     if is_for_slurm && arguments.executor != Executor::Slurm {
@@ -96,7 +101,7 @@ pub fn execute(mut arguments: Arguments, format: Format, progress: &dyn Progress
     }
     arguments.grid.extend(arguments.seeds.map(|seeds| ("seed".into(), seeds)));
     let ConfigFlags { config, overrides } = &arguments.config;
-    let sweep = Sweep::plan(config, overrides, &arguments.grid, arguments.out.as_deref())?;
+    let sweep = lab.plan_sweep(config, overrides, &arguments.grid, arguments.out.as_deref())?;
     let runs = match arguments.executor {
         _ if arguments.status => sweep.status()?,
         Executor::Local => sweep.run_locally(&arguments.device.open(progress)?, progress)?,

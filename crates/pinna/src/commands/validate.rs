@@ -7,6 +7,7 @@ use pinna_compute::Device;
 use pinna_dsp::{Binaural, Ears, read_audio};
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, HrirSet};
+use pinna_lab::Lab;
 use pinna_progress::Progress;
 use pinna_render::{OverlapAdd, Window};
 use pinna_validate::{Difference, Validation, Validator};
@@ -25,7 +26,7 @@ pub struct Arguments {
     /// A finished run, to validate one of its models [default: validate the renderer]
     #[arg(conflicts_with_all = RENDERER_FLAGS, conflicts_with_all = ["hrtf", "recording"])]
     run: Option<PathBuf>,
-    /// The run's model [default: stereo, or else its last]
+    /// The run's model [default: the one that its report leads with]
     #[arg(long, value_name = "NAME", requires = "run")]
     model: Option<String>,
     /// The source set: free-field or room responses [default: the built-in KEMAR]
@@ -61,17 +62,18 @@ pub struct Arguments {
     device: DeviceFlag,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     let (device, count, limit) =
         (arguments.device.open(progress)?, arguments.directions.into(), arguments.limit);
     let validation = match &arguments.run {
-        Some(run) => pinna_lab::Validator::validate_model(
-            run,
-            arguments.model.as_deref(),
-            &arguments.at,
-            count,
-            &device,
-        )?,
+        Some(run) => {
+            lab.validate_model(run, arguments.model.as_deref(), &arguments.at, count, &device)?
+        }
         None => {
             let set = open_sofa(arguments.hrtf.as_deref())?.set()?;
             let source = Validator::choose(&set, &arguments.at, count);

@@ -97,12 +97,16 @@ impl Lab {
             }
         }
         let identity = |group: &[Member], key: usize| group[0].settings[key].identity.clone();
-        let varies =
-            |&key: &usize| groups.iter().any(|group| identity(group, key) != identity(&groups[0], key));
+        let varies = |&key: &usize| {
+            groups.iter().any(|group| identity(group, key) != identity(&groups[0], key))
+        };
         let keys = groups.first().map_or(0, |group| group[0].settings.len());
         let varying: Vec<_> = (0..keys).filter(varies).collect();
         Ok(Comparison {
-            groups: groups.iter().map(|group| Group::of(group, &varying, &self.catalogue)).collect(),
+            groups: groups
+                .iter()
+                .map(|group| Group::of(group, &varying, &self.catalogue))
+                .collect(),
             warnings,
             measures: main_measures(&self.catalogue.measures),
         })
@@ -148,7 +152,8 @@ impl Comparison {
 
 impl Member {
     fn read(lab: &Lab, path: &Path) -> Result<Self, LabError> {
-        let RunRecord { directory, manifest, config } = RunRecord::of_finished(&lab.catalogue, path)?;
+        let RunRecord { directory, manifest, config } =
+            RunRecord::of_finished(&lab.catalogue, path)?;
         Ok(Self {
             path: path.display().to_string(),
             seed: config.settings.seed(),

@@ -111,8 +111,11 @@ impl Sweep {
             .try_for_each(|config| crate::device::check_batch(&config.clone().on(device)))?;
         let (_lock, index) = self.open(progress)?;
         let mut runs = self.on_disk(&index);
-        for ((entry, config), number) in
-            runs.iter_mut().zip(&self.configs).zip(1..).filter(|((entry, _), _)| !entry.is_finished())
+        for ((entry, config), number) in runs
+            .iter_mut()
+            .zip(&self.configs)
+            .zip(1..)
+            .filter(|((entry, _), _)| !entry.is_finished())
         {
             progress.note(&format!("Run {number} of {}: {}", self.configs.len(), entry.name));
             let out = self.directory.path(&entry.name);

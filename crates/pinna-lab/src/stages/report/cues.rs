@@ -23,8 +23,7 @@ pub(super) fn section(material: &Material) -> Result<Vec<Block>, LabError> {
         series.push((model.name(), Stroke::Colour(number), points));
     }
     let measured = Slice::Horizontal.members(grid).into_iter();
-    let measured =
-        measured.map(|number| measure(grid.direction(number), grid.reference(number)));
+    let measured = measured.map(|number| measure(grid.direction(number), grid.reference(number)));
     series.push(("measured", Stroke::Dots, measured.collect()));
 
     let figure = |cue: usize, stem: &str, title: &str, label: &str| {

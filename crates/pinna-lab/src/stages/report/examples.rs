@@ -59,11 +59,18 @@ fn describe(example: &Example) -> String {
 
 /// The reference, then each model's rebuilding of it.
 fn rebuilt(material: &Material, example: &Example) -> Vec<Take> {
-    let mut takes =
-        vec![Take { label: "reference".into(), stem: "reference".into(), sound: example.reference() }];
+    let mut takes = vec![Take {
+        label: "reference".into(),
+        stem: "reference".into(),
+        sound: example.reference(),
+    }];
     for (model, _) in &material.models {
         let sound = model.rebuild(&model.encode(example), example);
-        takes.push(Take { label: format!("{}, rebuilt", model.name()), stem: model.name().into(), sound });
+        takes.push(Take {
+            label: format!("{}, rebuilt", model.name()),
+            stem: model.name().into(),
+            sound,
+        });
     }
     takes
 }

@@ -51,11 +51,12 @@ pub(super) fn section(material: &Material) -> Result<Vec<Block>, LabError> {
     };
     let models =
         material.models.par_iter().rev().map(of_model).collect::<Result<Vec<_>, LabError>>()?;
-    let mut text = "Each dot is a clip's latent vector. Triangles are directions between the measured \
+    let mut text =
+        "Each dot is a clip's latent vector. Triangles are directions between the measured \
                     ones, rendered by interpolation and then encoded: in a smooth space they fall \
                     along the dots. PCA keeps distances; t-SNE keeps neighbours only. A model may \
                     scale its dimensions by how much they matter."
-        .to_string();
+            .to_string();
     if material.corpus.is_varied() {
         text += " These clips all have the run's own sound and its reference head.";
     }
@@ -85,8 +86,9 @@ impl View {
         };
         let request = ClipRequest::new(grid.dry(), corpus.clip_samples());
         let first = corpus.own_example(0);
-        let example =
-            |at| first.with_estimate(at, interpolation.clip(at, &request), interpolation.response(at));
+        let example = |at| {
+            first.with_estimate(at, interpolation.clip(at, &request), interpolation.response(at))
+        };
         let circle = slice.map(Slice::circle).unwrap_or_default();
         let interpolated = circle.into_par_iter().filter(is_in_grid).map(example).collect();
         Self { slice, clips, interpolated }
@@ -117,7 +119,13 @@ impl View {
         let mut figures = Vec::new();
         for embedding in embeddings(&vectors, clips.len(), material.run.config.settings.seed()) {
             for angle in [Angle::Azimuth, Angle::Elevation] {
-                figures.push(self.figure(material, model.name(), &embedding, &directions, angle)?);
+                figures.push(self.figure(
+                    material,
+                    model.name(),
+                    &embedding,
+                    &directions,
+                    angle,
+                )?);
             }
         }
         let heading = match self.slice {
@@ -126,7 +134,9 @@ impl View {
             None => format!("{} of the {} clips", clips.len(), latents.len()),
         };
         let body = if figures.is_empty() {
-            Block::Warning("These clips all have one latent vector, so there is nothing to plot.".into())
+            Block::Warning(
+                "These clips all have one latent vector, so there is nothing to plot.".into(),
+            )
         } else {
             Block::Figures(figures)
         };

@@ -70,7 +70,11 @@ fn term_figure(
     for (colour, (plan, curves)) in stages.iter().enumerate() {
         if let Some(column) = plan.terms.iter().position(|own| own.name == term) {
             let values: Vec<_> = curves.training.iter().map(|row| f64::from(row[column])).collect();
-            lines.push((plan.stage, colour, smoothed(&values, steps.div_ceil(POINTS), earlier_steps)));
+            lines.push((
+                plan.stage,
+                colour,
+                smoothed(&values, steps.div_ceil(POINTS), earlier_steps),
+            ));
         }
         earlier_steps += curves.training.len();
     }
@@ -95,5 +99,9 @@ fn smoothed(values: &[f64], span: usize, earlier_steps: usize) -> Vec<[f64; 2]> 
 
 /// It is logarithmic, unless a value is 0 or negative.
 fn axis<'a>(label: &str, mut points: impl Iterator<Item = &'a [f64; 2]>) -> Axis {
-    if points.any(|[_, value]| *value <= 0.0) { Axis::linear(label) } else { Axis::logarithmic(label) }
+    if points.any(|[_, value]| *value <= 0.0) {
+        Axis::linear(label)
+    } else {
+        Axis::logarithmic(label)
+    }
 }

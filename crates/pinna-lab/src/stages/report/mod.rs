@@ -80,7 +80,10 @@ fn page_of_people(run: &Run, family: &str, report: Report) -> Result<Page, LabEr
     let title = format!("{}: {}", report.title.as_deref().unwrap_or(family), run.manifest.name);
     let mut page = Page::new(&title, &report.subtitle.unwrap_or_default());
     if !run.manifest.warnings.is_empty() {
-        page.section("Warnings", run.manifest.warnings.iter().cloned().map(Block::Warning).collect());
+        page.section(
+            "Warnings",
+            run.manifest.warnings.iter().cloned().map(Block::Warning).collect(),
+        );
     }
     for (heading, blocks) in report.sections {
         page.section(&heading, blocks);

@@ -27,7 +27,8 @@ pub(super) fn section(manifest: &Manifest, config: &Config) -> Vec<Block> {
             "The KEMAR responses are by Gardner and Martin (1995), MIT Media Lab.".into(),
         ));
     }
-    let mut fold = |label: &str, text| blocks.push(Block::Folded(label.into(), vec![Block::Code(text)]));
+    let mut fold =
+        |label: &str, text| blocks.push(Block::Folded(label.into(), vec![Block::Code(text)]));
     // A report is passed round, so it gives files' names without their author's folders.
     let file_name = |_: &str, path: &str| {
         Path::new(path).file_name().unwrap_or_default().to_string_lossy().into_owned()

@@ -62,7 +62,10 @@ pub(super) fn findings(material: &Material) -> Vec<Block> {
     blocks
 }
 
-fn model_finding(material: &Material, ModelInfo { name, summary, .. }: ModelInfo) -> (String, String) {
+fn model_finding(
+    material: &Material,
+    ModelInfo { name, summary, .. }: ModelInfo,
+) -> (String, String) {
     let [_, held_out, generated] = ScoredSplit::all(&material.run.config);
     let text = format!(
         "{summary} It rebuilds unseen {} with errors of {}. {} From the direction alone, it gives {}.",
@@ -182,6 +185,7 @@ pub(super) fn table(
         let row = Row::new(name, measures.iter().map(|&measure| cell(name, measure)).collect());
         rows.push(if is_baseline { row.muted() } else { row });
     }
-    let headings = ["Model or baseline".into()].into_iter().chain(measures.iter().map(Measure::heading));
+    let headings =
+        ["Model or baseline".into()].into_iter().chain(measures.iter().map(Measure::heading));
     Block::Table(headings.collect(), rows)
 }

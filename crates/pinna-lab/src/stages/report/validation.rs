@@ -18,11 +18,13 @@ pub(super) fn section(material: &Material) -> Result<Vec<Block>, LabError> {
     let mut validations = Vec::new();
     for (model, map) in material.models.iter().filter(|(model, _)| model.decodes_filters) {
         let synthesiser = Synthesiser::new(model, map);
-        let found = validator.validate(&source, |sweep, at, _| synthesiser.place_still(sweep, at))?;
+        let found =
+            validator.validate(&source, |sweep, at, _| synthesiser.place_still(sweep, at))?;
         validations.push((model.name(), found));
     }
     let Some((_, last)) = validations.last() else {
-        let text = "These models decode their own sound alone, so no sweep can be sent through them.";
+        let text =
+            "These models decode their own sound alone, so no sweep can be sent through them.";
         return Ok(vec![Block::Paragraph(text.into())]);
     };
     let mut headings = vec!["Model".to_string()];
@@ -46,7 +48,10 @@ fn heading(difference: &Difference) -> String {
 
 fn row(model: &str, validation: &Validation, source: &HrirSet) -> Row {
     let fails = |direction| {
-        validation.differences.iter().any(|found| found.direction == direction && found.jnds() > 1.0)
+        validation
+            .differences
+            .iter()
+            .any(|found| found.direction == direction && found.jnds() > 1.0)
     };
     let within = source.directions().into_iter().filter(|&direction| !fails(direction)).count();
     let worst = validation.worst().into_iter().map(Difference::jnds);

@@ -26,7 +26,8 @@ impl LatentSpace {
     ) -> Result<Self, String> {
         let versions = corpus.grid().versions();
         let of_direction = |direction: usize| {
-            let encode = |version| model.encode(&corpus.own_example(direction * versions + version));
+            let encode =
+                |version| model.encode(&corpus.own_example(direction * versions + version));
             progress.advance(None);
             if model.encodes_clips() {
                 (0..versions).map(encode).collect()

@@ -89,8 +89,11 @@ fn score_people(
 ) -> Result<(Metrics, Scores), LabError> {
     let scores =
         family.score(&run.context, &run.weights, progress).map_err(|error| run.error(error))?;
-    let metrics =
-        Metrics { means: scores.means.clone(), held_out: vec!["people".into()], ..Metrics::default() };
+    let metrics = Metrics {
+        means: scores.means.clone(),
+        held_out: vec!["people".into()],
+        ..Metrics::default()
+    };
     Ok((with_remarks(metrics, run), scores))
 }
 

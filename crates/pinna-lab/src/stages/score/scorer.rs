@@ -47,7 +47,8 @@ impl<'a> Scorer<'a> {
         let models = run.scored_models()?;
         progress.begin("encoding", 0, models.len() * corpus.grid().directions());
         let spaces = models.into_iter().map(|model| LatentSpace::new(model, corpus, progress));
-        let spaces = spaces.collect::<Result<_, _>>().map_err(|cause| run.directory.error(cause))?;
+        let spaces =
+            spaces.collect::<Result<_, _>>().map_err(|cause| run.directory.error(cause))?;
         let mut baselines = Vec::new();
         for baseline in run.config.catalogue.registry.baselines() {
             let estimator = baseline.fit(&run.context).map_err(|error| run.error(error))?;
@@ -114,7 +115,8 @@ impl<'a> Scorer<'a> {
         let mut clips = Vec::new();
         let mut last: Option<(ScoredClip, ScoredSound)> = None;
         for (version, example) in truth.examples.iter().enumerate() {
-            let estimate = Estimate { version: Some(version), ..truth.estimate(model.name(), rank) };
+            let estimate =
+                Estimate { version: Some(version), ..truth.estimate(model.name(), rank) };
             // A model that does not hear the noise rebuilds every version alike.
             let (scored, sound) = last.filter(|_| !model.encodes_clips()).unwrap_or_else(|| {
                 let latent = match example.grid_clip() {

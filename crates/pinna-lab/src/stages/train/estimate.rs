@@ -3,7 +3,9 @@
 use std::time::Instant;
 
 use pinna_corpus::Corpus;
-use pinna_family::{Checkpoint, Context, Data, FamilyError, Learner, LearnerState, TrainingPlan, Weights};
+use pinna_family::{
+    Checkpoint, Context, Data, FamilyError, Learner, LearnerState, TrainingPlan, Weights,
+};
 
 use crate::config::{Config, Stage};
 use crate::store::checkpoints::steps_left;

@@ -50,7 +50,9 @@ pub(crate) fn train(
         if checkpoints::steps_left(std::slice::from_ref(&checkpoint), plan) > 0 {
             let state = std::mem::take(&mut checkpoint.state);
             let learner = family.learner(context, plan, state).map_err(|error| match error {
-                FamilyError::Mismatch(_) => damaged(&directory.checkpoint(plan.stage), error).into(),
+                FamilyError::Mismatch(_) => {
+                    damaged(&directory.checkpoint(plan.stage), error).into()
+                }
                 error => failed(error),
             })?;
             let validates = has_validation && plan.refit_of.is_none();

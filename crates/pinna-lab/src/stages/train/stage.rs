@@ -24,7 +24,11 @@ pub(super) struct StageTrainer<'a> {
 
 impl StageTrainer<'_> {
     /// Takes the remaining steps, and writes and gives the finished checkpoint.
-    pub fn train(mut self, journal: &mut Journal, log: &mut LossLog) -> Result<Checkpoint, LabError> {
+    pub fn train(
+        mut self,
+        journal: &mut Journal,
+        log: &mut LossLog,
+    ) -> Result<Checkpoint, LabError> {
         let plan = self.plan;
         let directory = journal.directory.clone();
         let path = directory.checkpoint(plan.stage);
@@ -76,7 +80,8 @@ impl StageTrainer<'_> {
         let batches = monitoring.validation_examples.div_ceil(plan.batch);
         let mut means = vec![0.0; plan.terms.len()];
         for number in 0..batches {
-            let values = self.whole(self.learner.evaluate(plan.validation_batch(number)), directory)?;
+            let values =
+                self.whole(self.learner.evaluate(plan.validation_batch(number)), directory)?;
             for (mean, value) in means.iter_mut().zip(values) {
                 *mean += value / batches as f32;
             }
@@ -90,7 +95,8 @@ impl StageTrainer<'_> {
         self.checkpoint.curves.validation.push((done, means));
 
         let count = self.checkpoint.curves.validation.len();
-        let since_best = best_validation(plan, &self.checkpoint.curves).map_or(count, |best| count - 1 - best);
+        let since_best =
+            best_validation(plan, &self.checkpoint.curves).map_or(count, |best| count - 1 - best);
         if monitoring.keep_best && since_best == 0 {
             self.checkpoint.best = self.learner.state().weights;
         }

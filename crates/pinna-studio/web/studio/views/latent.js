@@ -159,7 +159,7 @@ export function latentView() {
 
   async function enter() {
     const before = run.value;
-    runs = ((await attempt(() => ask("runs"))) ?? []).filter((/** @type {import("./runs.js").Run} */ each) => each.metrics && !each.models.includes("subject"));
+    runs = ((await attempt(() => ask("runs"))) ?? []).filter((/** @type {import("./runs.js").Run} */ each) => each.metrics && each.makes_sound);
     fillList(run, runs.map((each) => each.run));
     [controls.hidden, offer.hidden] = [runs.length === 0, runs.length > 0];
     if (!space || run.value !== before) await chooseRun();

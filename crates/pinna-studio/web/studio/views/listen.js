@@ -66,7 +66,7 @@ function personalCard() {
   async function enter() {
     /** @type {import("./runs.js").Run[]} */
     const runs = (await made.attempt(() => ask("runs"))) ?? [];
-    fillList(run, runs.filter(({ metrics, models }) => metrics && models.includes("subject")).map((each) => each.run));
+    fillList(run, runs.filter((each) => each.metrics && !each.makes_sound).map((each) => each.run));
     [asking.hidden, missing.hidden] = [!run.value, Boolean(run.value)];
     keep(answers());
   }

@@ -6,7 +6,7 @@ import { picker } from "../files.js";
 import { curveThrough, linePlot } from "../plots.js";
 import { button, card, field, fields, fileLink, list, number, table } from "../widgets.js";
 
-/** @typedef {{run: string, models: string[], is_finished?: boolean, error?: string, job?: number | null, metrics?: {models: Record<string, Record<string, Record<string, number | null>>>} | null}} Run */
+/** @typedef {{run: string, models: string[], makes_sound?: boolean, measures?: [string, string, number][], is_finished?: boolean, error?: string, job?: number | null, metrics?: {models: Record<string, Record<string, Record<string, number | null>>>} | null}} Run */
 
 /** Each score's key, heading and decimals. @type {[string, string, number][]} */
 const SCORES = [["ild_error_db", "ILD (dB)", 2], ["itd_error_us", "ITD (µs)", 0], ["lsd_db", "LSD (dB)", 2], ["direction_error_deg", "Direction (°)", 1], ["peaq_odg", "PEAQ (ODG)", 2], ["visqol_mos", "ViSQOL (MOS)", 2]];
@@ -58,8 +58,11 @@ export function runsView() {
 
   function compare() {
     const models = runs.filter(({ run }) => !leftOut.has(run)).flatMap(({ run, metrics }) => Object.entries(metrics?.models ?? {}).map(([model, splits]) => ({ run, model, scores: splits[split.value] ?? splits.test ?? {} })));
-    const rows = models.map(({ run, model, scores }) => [run, model, ...SCORES.map(([key, , decimals]) => scores[key]?.toFixed(decimals) ?? "n/a")]);
-    compared.replaceChildren(rows.length ? table([["Run", "Model", ...SCORES.map(([, heading]) => heading)], ...rows]) : html("p", { class: "soft" }, "Finished runs that are ticked above appear here."));
+    // A program's own metrics follow Pinna's.
+    const added = (runs.find(({ measures }) => measures)?.measures ?? []).filter(([key]) => SCORES.every(([known]) => known !== key));
+    const columns = [...SCORES, ...added];
+    const rows = models.map(({ run, model, scores }) => [run, model, ...columns.map(([key, , decimals]) => scores[key]?.toFixed(decimals) ?? "n/a")]);
+    compared.replaceChildren(rows.length ? table([["Run", "Model", ...columns.map(([, heading]) => heading)], ...rows]) : html("p", { class: "soft" }, "Finished runs that are ticked above appear here."));
   }
 
   /** @type {(run: Run) => import("../widgets.js").Child[]} */

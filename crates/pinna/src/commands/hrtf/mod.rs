@@ -8,7 +8,7 @@ mod upsample;
 use std::path::Path;
 
 use pinna_hrtf::{HrirSet, SofaFile, SpatialErrors};
-use pinna_lab::Progress;
+use pinna_lab::{Lab, Progress};
 use serde_json::{Value, json};
 
 use crate::output::{Format, Outcome, figure};
@@ -32,14 +32,19 @@ enum Command {
     Personalise(personalise::Arguments),
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     match arguments.command {
         Command::Info(arguments) => info::execute(arguments, format),
         Command::Process(arguments) => process::execute(arguments, format, progress),
-        Command::Upsample(arguments) => upsample::execute(arguments, format, progress),
+        Command::Upsample(arguments) => upsample::execute(arguments, lab, format, progress),
         Command::Compare(arguments) => compare::execute(arguments, format, progress),
         Command::Rank(arguments) => rank::execute(arguments, format, progress),
-        Command::Personalise(arguments) => personalise::execute(arguments, format, progress),
+        Command::Personalise(arguments) => personalise::execute(arguments, lab, format, progress),
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use clap::{ArgGroup, ValueEnum, value_parser};
 use pinna_dsp::{WavFormat, encode_wav};
 use pinna_files::FileError;
-use pinna_lab::{Choices, Measurements, Progress, Subjects};
+use pinna_lab::{Choices, Lab, Measurements, Progress};
 
 use crate::output::{Format, Outcome};
 
@@ -61,9 +61,14 @@ fn name_and_value(text: &str) -> Result<(String, f64), &'static str> {
         .ok_or("write it as NAME=NUMBER, such as head_width=15.2")
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     let Arguments { model, measure, measurements, ask, mut answers, seed, output } = arguments;
-    let run = Subjects::open(&model)?;
+    let run = lab.subjects(&model)?;
     let inputs: Vec<_> = run.files().into_iter().chain(measurements.clone()).collect();
     pinna_files::check_output(&output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
     let measurements = measurements

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::ArgGroup;
 use pinna_hrtf::{HrirSet, Method};
-use pinna_lab::{Progress, Subjects};
+use pinna_lab::{Lab, Progress, Subjects};
 
 use crate::flags::{Interpolation, open_sofa, upsampled_positions, upsampling_rate, usable_set};
 use crate::output::{Format, Outcome};
@@ -29,9 +29,14 @@ pub struct Arguments {
     output: PathBuf,
 }
 
-pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
+pub fn execute(
+    arguments: Arguments,
+    lab: &Lab,
+    format: Format,
+    progress: &dyn Progress,
+) -> Outcome {
     let Arguments { sofa, rate, like, model, interpolation, output } = arguments;
-    let run = model.as_deref().map(Subjects::open).transpose()?;
+    let run = model.as_deref().map(|run| lab.subjects(run)).transpose()?;
     let inputs: Vec<_> =
         run.iter().flat_map(Subjects::files).chain([sofa.clone()]).chain(like.clone()).collect();
     pinna_files::check_output(&output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
