@@ -1,5 +1,6 @@
 //! Tests of `pinna-learn` through its public interface.
 
+mod convolutional;
 mod latent;
 mod representations;
 mod training;
