@@ -228,3 +228,36 @@ fn a_set_that_cannot_join_the_others_is_refused_by_name() {
     fail(&folder, "run subjects --set data.subjects=.", 1, &["0 SOFA file(s)"]);
     assert!(!folder.join("runs").exists());
 }
+
+/// The validation curve of a stage's error term.
+fn validation_errors(run: &Path, stage: &str) -> Vec<f64> {
+    let losses = fs::read_to_string(run.join("losses.csv")).unwrap();
+    let value = |line: &str| match line.split(',').collect::<Vec<_>>()[..] {
+        [found, _, "validation", "error", value] if found == stage => value.parse().ok(),
+        _ => None,
+    };
+    losses.lines().filter_map(value).collect()
+}
+
+#[test]
+fn the_error_on_unseen_people_falls_and_the_refit_has_none_to_validate_on() {
+    let errors = validation_errors(&FOLDER.join("run"), "subject");
+    assert!(errors.len() > 1 && errors.last() < errors.first(), "{errors:?}");
+    assert!(validation_errors(&FOLDER.join("run"), "subject-refit").is_empty());
+}
+
+#[test]
+fn the_filter_model_learns_from_many_heads() {
+    let folder = people("filter-of-heads");
+    succeed(
+        &folder,
+        "run filter --out run --set data.subjects=people --set data.max_directions=20 \
+         --set training.filter_steps=20 --set filter.pca_responses=200 --set filter.hidden=16 \
+         --set evaluation.perceptual_directions=1",
+    );
+    assert!(!validation_errors(&folder.join("run"), "filter").is_empty());
+    let metrics = json(&folder.join("run/metrics.json"));
+    let model_db = metrics["models"]["filter"]["test"]["lsd_db"].as_f64().unwrap();
+    let mean_db = metrics["baselines"]["mean"]["test"]["lsd_db"].as_f64().unwrap();
+    assert!(model_db < mean_db / 2.0, "{model_db} against {mean_db}");
+}
