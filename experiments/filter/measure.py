@@ -30,6 +30,8 @@ def measure(path: Path, scratch: Path, validation: bool, settings: list[str]) ->
     write_subset(path, np.flatnonzero((remainders != TEST) & (remainders != wanted)), given)
     write_wav(impulse, np.eye(1, 8)[0] / 4, rate)
     began = time.monotonic()
+    # The experiment holds out its own validation directions.
+    settings = ["data.validation_fraction=0", *settings]
     overrides = [word for setting in settings for word in ("--set", setting)]
     pinna("run", "filter", "--out", run, "--set", f"data.hrtf={given}", *overrides)
     result: dict[str, object] = {"set": path.name, "seconds": round(time.monotonic() - began)}

@@ -56,7 +56,9 @@ def main(folder: Path, scratch: Path, run: Path) -> None:
     for path in set(folder.iterdir()) - set(tests):
         shutil.copyfile(path, people / path.name)
     began = time.monotonic()
-    pinna("run", "subjects", "--out", run, "--resume", "--set", f"data.subjects={people}")
+    # Nothing is tuned here, so nobody is held out for validation.
+    overrides = ["--set", f"data.subjects={people}", "--set", "data.validation_fraction=0"]
+    pinna("run", "subjects", "--out", run, "--resume", *overrides)
     result: dict[str, object] = {"minutes": round((time.monotonic() - began) / 60, 1)}
 
     azimuth, elevation = np.radians(read_sofa(tests[0])[1][:, :2]).T

@@ -1,6 +1,7 @@
 //! The built program, used as a user would.
 
 mod chain;
+mod corpus;
 mod datasets;
 mod evaluation;
 mod filters;
@@ -19,4 +20,5 @@ mod stored_runs;
 mod subjects;
 mod support;
 mod sweeping;
+mod training;
 mod validating;
