@@ -22,7 +22,7 @@ pub trait Family: Send + Sync {
     fn defaults(&self) -> String;
 
     /// Checks its keys, and gives the stages that `models` need, in order. Every registered family
-    /// is asked, so `models` may be empty.
+    /// is asked, so `models` may be empty; the stages are then ignored.
     fn plan(
         &self,
         settings: &Settings,
