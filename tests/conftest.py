@@ -11,12 +11,13 @@ from common import program
 
 
 class Served:
-    def __init__(self, folder, *arguments):
+    def __init__(self, folder, *arguments, executable=None):
         self.folder, self.arguments, self.port = folder, arguments, 0
+        self.executable = executable or program()
         self.start()
 
     def start(self):
-        command = [program(), *self.arguments, "--port", str(self.port), "--json"]
+        command = [self.executable, *self.arguments, "--port", str(self.port), "--json"]
         self.process = subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, text=True)
         self.address = json.loads("".join(self.process.stdout.readline() for _ in range(3)))[
             "address"
@@ -42,8 +43,8 @@ class Served:
 def serve():
     servers = []
 
-    def start(folder, *arguments):
-        servers.append(Served(folder, *arguments))
+    def start(folder, *arguments, **options):
+        servers.append(Served(folder, *arguments, **options))
         return servers[-1]
 
     yield start

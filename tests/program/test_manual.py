@@ -130,12 +130,12 @@ def test_the_references_are_complete_and_true():
             command
         )
     keys = (REPOSITORY / "docs/configs.md").read_text()
+    corpus = (REPOSITORY / "docs/corpus.md").read_text()
     for table, values in tomllib.loads(
         (REPOSITORY / "configs/quickstart.toml").read_text()
     ).items():
-        # The subject model's keys share the filter model's row.
-        for name in values if isinstance(values, dict) and table != "subject" else []:
-            assert re.search(rf"^\| .*`({table})?\.{name}`", keys, re.M), f"{table}.{name}"
+        for name in values if isinstance(values, dict) else []:
+            assert re.search(rf"^\| .*`({table}\.|\.)?{name}`", keys + corpus, re.M), name
 
 
 def test_links_lead_somewhere():
