@@ -205,7 +205,7 @@ fn validation_decides_when_a_stage_ends_and_which_weights_it_keeps() {
         let peak_db = metrics.get("counter", "test", "peak_db").unwrap();
         assert!((peak_db - kept_step).abs() < 1e-3, "{settings}: {peak_db}");
         let expected =
-            (4..=last_step).step_by(4).map(|step| (step, step.abs_diff(12) as f64 + 2.0));
+            (4..=last_step).step_by(4).map(|step: usize| (step, step.abs_diff(12) as f64 + 2.0));
         assert_eq!(curve(folder, ",validation,total,"), expected.collect::<Vec<_>>());
         assert_eq!(curve(folder, ",train,total,").len(), last_step);
         let again = lab().evaluate(&folder.join("run"), None, &Default::default(), &Quiet);
