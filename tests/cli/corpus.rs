@@ -69,7 +69,7 @@ fn a_folder_without_a_usable_sound_is_refused_before_anything_is_written() {
     let folder = scratch_with_tiny_config("no sounds");
     fail(&folder, RUN, 1, &["sounds"]);
     std::fs::create_dir(folder.join("sounds")).unwrap();
-    fail(&folder, RUN, 1, &["sounds", "no audio"]);
+    fail(&folder, RUN, 1, &["sounds", "holds no WAV", "`data.sounds`"]);
     write_mono(&folder.join("sounds/silent.wav"), 16_000, vec![0.0; 6000]);
     fail(&folder, RUN, 1, &["sounds", "silent"]);
     fail(&folder, "run tiny.toml --set data.sounds=.", 1, &["inside `data.sounds`", "--out"]);
