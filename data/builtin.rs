@@ -10,6 +10,7 @@ pub static VISQOL_MODEL: &str = include_str!("visqol/libsvm_nu_svr_model.txt");
 pub static CONFIGS: &[(&str, &str)] = &[
     ("smoke", include_str!("../configs/smoke.toml")),
     ("quickstart", include_str!("../configs/quickstart.toml")),
+    ("recording", include_str!("../configs/recording.toml")),
     ("filter", include_str!("../configs/filter.toml")),
     ("subjects", include_str!("../configs/subjects.toml")),
     ("polar-full-20", include_str!("../configs/polar-full-20.toml")),

@@ -15,7 +15,7 @@ from hearing import drag, heard, pitch_hz, so_far, wait_until, write_tone
 from playwright.sync_api import expect
 
 from common import KEMAR, click_level_db, ild_db, pinna, program, read_sofa, read_wav
-from samples import write_people
+from samples import write_noise, write_people
 
 MARKUP = "<img src=x onerror=alert(1)>'"
 expect.set_options(timeout=60_000)
@@ -105,6 +105,30 @@ def test_render(page, studio):
     press(page, "Save the clips")
     expect(card(page, "Save a data set")).to_contain_text("Wrote")
     assert len(list((studio.folder / "studio-output" / "dataset").rglob("*.wav"))) == 13
+
+
+def test_recording(page, studio, tmp_path):
+    write_noise(tmp_path / "dry.wav", 3, channels=1)
+    pinna("render", tmp_path / "dry.wav", "--at", "120,0", "-o", tmp_path / "behind.wav")
+    page.goto(studio.address + "#recording")
+    answer = page.locator("#found")
+    expect(answer).to_contain_text(re.compile(r"Azimuth [345]\d°"))
+    page.locator("input[type=file]").set_input_files(tmp_path / "behind.wav")
+    expect(answer).to_contain_text(re.compile(r"Azimuth 1[0-3]\d°"))
+    press(page, "Play")
+    original = ild_db(heard(page, 0.5)[0][-8000:])
+    assert abs(original - ild_db(read_wav(tmp_path / "behind.wav")[0])) < 1
+    drag(page, page.locator(".compass"), [(x, 0.5) for x in np.linspace(0.2, 0.8, 20)])
+    assert ild_db(heard(page, 0.8)[0][-8000:]) < -8
+    press(page, "Original")
+    assert abs(ild_db(heard(page, 0.5)[0][-8000:]) - original) < 1
+    press(page, "Save this move")
+    assert ild_db(read_wav(download(page, page.get_by_role("link", name="moved.wav")))[0]) < -8
+
+    page.get_by_label("Recording", exact=True).select_option("tone.wav")
+    expect(card(page, "Find the source")).to_contain_text("two channels")
+    expect(card(page, "Move the source")).to_be_hidden()
+    page.errors[:] = [error for error in page.errors if "422" not in error]
 
 
 def test_runs_stop_resume_and_outlive_their_page(page, studio, smoke):

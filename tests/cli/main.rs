@@ -3,11 +3,14 @@
 mod chain;
 mod corpus;
 mod datasets;
+mod encoding;
 mod evaluation;
 mod filters;
 mod generation;
+mod locating;
 mod measuring;
 mod perception;
+mod recording;
 mod refusals;
 mod released;
 mod rendering;

@@ -40,6 +40,7 @@ fn every_stored_model_generates_the_same_audio() {
         ("run-1", &["mono", "parallel", "stereo", "filter"][..]),
         ("run-1-polar", &["mono", "parallel", "stereo"]),
         ("run-1-refit", &["filter"]),
+        ("run-1-checkpoint-2", &["recording"]),
     ] {
         let folder = scratch_with_stored(run, "audio");
         for model in models {

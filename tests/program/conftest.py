@@ -23,6 +23,9 @@ TEXTS = {
     "test.toml": f"kind = 'paired'\n{ITEM}[[condition]]\nname = 'a'\n"
     "[[condition]]\nname = 'b'\ncrossfeed = 'bs2b'\n",
     "tiny.toml": (REPOSITORY / "tests/cli/tiny.toml").read_text(),
+    "recording.toml": "models = ['recording']\ndata.max_directions = 20\n"
+    "training.recording_steps = 150\nevaluation.perceptual_directions = 1\n[recording]\n"
+    "hidden = 32\nbatch = 32\ndiscriminant_examples = 100\nscored_clips = 4\n",
     "people.toml": "models = ['subject']\n[training]\nsubject_steps = 5\n[subject]\nhidden = 16\n",
 }
 

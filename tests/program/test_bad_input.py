@@ -38,6 +38,7 @@ WHOLE_SOUNDS = [
     "listen new run --input [sound.wav] --out out",
 ]
 STREAMED_SOUNDS = [
+    "move [sound.wav] --source 0,0 --at 90,0 -o out.wav",
     "render [sound.wav] --at 0,0 -o out.wav",
     "render --scene scene.toml -o out.wav [sound.wav]?",
     "crossfeed [sound.wav] --method manor -o out.wav",

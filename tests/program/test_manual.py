@@ -24,12 +24,14 @@ STAND_INS = {
     "played.wav": "sweep.wav sounds/b.wav",
     "heard.wav": "recorded.wav",
     "ears.wav": "head.wav",
+    "binaural.wav": "street.flac left-clip.wav right-clip.wav",
     "impulse.wav": "loopback.wav measured-again1.wav",
     "ears.sofa": "sparse.sofa full.sofa few.sofa room.sofa short.sofa sets/ears.sofa",
     "filters.txt": "headphones.txt ParametricEQ.txt",
     "curve.csv": "l.csv r.csv harman.csv",
     "path.csv": "fly.csv",
     "tiny.toml": "quickstart smoke",
+    "recording.toml": "recording",
     "people.toml": "subjects",
 }
 
@@ -44,6 +46,7 @@ def examples(page):
 
 
 def prepare(folder, page):
+    pinna("render", folder / "sound.wav", "--at", "40,0", "-o", folder / "binaural.wav")
     for original, names in STAND_INS.items():
         for name in names.split():
             (folder / name).parent.mkdir(exist_ok=True)

@@ -24,6 +24,7 @@ snr_db = [49.0, 52.0, 55.0]
 max_directions = 0
 test_fraction = 0.1
 validation_fraction = 0.0
+test_databases = []
 score_on = "test"
 max_excerpts_per_file = 32
 excerpt_floor_db = -30.0
@@ -62,6 +63,8 @@ pub struct DataConfig {
     pub test_fraction: f64,
     /// The share that is held out for validation, besides the test's.
     pub validation_fraction: f64,
+    /// Subfolders of `subjects` whose people all belong to the test part.
+    pub test_databases: Vec<String>,
     /// The part that is scored. With [`Part::Validation`], the test part is not used at all.
     pub score_on: Part,
     /// The most excerpts that one file of `sounds` gives, spread over its length.
@@ -92,6 +95,7 @@ impl Default for DataConfig {
             max_directions: 0,
             test_fraction: 0.1,
             validation_fraction: 0.0,
+            test_databases: Vec::new(),
             score_on: Part::Test,
             max_excerpts_per_file: 32,
             excerpt_floor_db: -30.0,
@@ -127,6 +131,12 @@ impl DataConfig {
         }
         for &snr_db in &self.snr_db {
             check_range("data.snr_db", snr_db, 0.0, 200.0)?;
+        }
+        if !self.test_databases.is_empty() && self.subjects_folder().is_none() {
+            return Err(CorpusError::Setting(
+                "`data.test_databases` names subfolders of `data.subjects`, which is not set"
+                    .into(),
+            ));
         }
         if self.score_on == Part::Train {
             return Err(CorpusError::Setting(

@@ -58,6 +58,10 @@ impl Corpus {
         self.0.config.seed
     }
 
+    pub(crate) fn config(&self) -> &CorpusConfig {
+        &self.0.config
+    }
+
     pub(crate) fn sounds(&self) -> Option<&Sounds> {
         self.0.sounds.as_ref()
     }

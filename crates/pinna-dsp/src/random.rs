@@ -33,6 +33,29 @@ impl Random {
         (0..count).map(|_| bound * (2.0 * self.0.random::<f32>() - 1.0)).collect()
     }
 
+    /// One draw from N(0, `deviation`²).
+    pub fn gaussian(&mut self, deviation: f32) -> f32 {
+        deviation * self.0.sample::<f32, _>(StandardNormal)
+    }
+
+    /// One uniform draw from `low` up to `high`.
+    pub fn between(&mut self, low: f32, high: f32) -> f32 {
+        low + (high - low) * self.0.random::<f32>()
+    }
+
+    /// `true` with this probability.
+    pub fn chance(&mut self, probability: f32) -> bool {
+        self.0.random::<f32>() < probability
+    }
+
+    /// One of `items`, each as likely as another.
+    ///
+    /// # Panics
+    /// If there are none.
+    pub fn pick<'a, T>(&mut self, items: &'a [T]) -> &'a T {
+        &items[self.0.random_range(0..items.len())]
+    }
+
     /// The numbers below `count`, shuffled.
     pub fn permutation(&mut self, count: usize) -> Vec<usize> {
         let mut order: Vec<_> = (0..count).collect();

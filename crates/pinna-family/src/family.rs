@@ -75,14 +75,17 @@ pub trait Family: Send + Sync {
         Vec::new()
     }
 
-    /// The scores of a family that learns from [`DataKind::People`]. Models of clips are scored by
-    /// the registered metrics instead.
+    /// The family's own scores. One that learns from [`DataKind::People`] must give them. Models of
+    /// clips are scored by the registered metrics, and these are added, under splits of their own.
     fn score(
         &self,
         _context: &Context,
         _weights: &Weights,
         _progress: &dyn Progress,
     ) -> Result<Scores, FamilyError> {
+        if self.learns_from() == DataKind::Clips {
+            return Ok(Scores::default());
+        }
         let name = self.name();
         Err(FamilyError::Other(format!("the family `{name}` must implement `Family::score`")))
     }

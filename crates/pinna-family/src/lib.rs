@@ -49,6 +49,7 @@ pub use metric::{Measure, Metric, ScoredPair, ScoredSound};
 pub use model::{ClipRequest, Model};
 pub use optimiser::{OptimiserConfig, OptimiserKind, Schedule};
 pub use pinna_corpus::{Corpus, Example, Part, People};
+pub use pinna_locate::Locator;
 pub use pinna_progress::{Progress, Quiet};
 pub use plan::{ERROR_TERM, KL_TERM, TrainingPlan, WeightedTerm};
 pub use projection::{Projection, principal_components, t_sne};

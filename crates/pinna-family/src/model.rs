@@ -1,7 +1,7 @@
 use pinna_corpus::Example;
 use pinna_dsp::{Binaural, Sound};
 
-use crate::DecodedFilter;
+use crate::{DecodedFilter, Locator};
 
 /// A trained model, which takes an example to a latent vector, and a latent vector to a filter or
 /// a clip. Latent vectors always have [`dimensions`](Self::dimensions) values.
@@ -18,6 +18,12 @@ pub trait Model: Send + Sync {
 
     /// The clip that `latent` stands for. `None` leaves it to the decoded filter.
     fn decode_clip(&self, _latent: &[f32], _request: &ClipRequest) -> Option<Binaural> {
+        None
+    }
+
+    /// What locates and moves the source of any recording, if this model can. Its latent vector is
+    /// then the direction's unit vector, followed by the locator's head.
+    fn locator(&self) -> Option<&dyn Locator> {
         None
     }
 

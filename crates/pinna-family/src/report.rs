@@ -5,6 +5,7 @@ use pinna_report::{Block, Figure, Svg};
 #[non_exhaustive]
 pub struct Report {
     /// The page's title, which the run's name follows. Only a family that scores itself sets it.
+    /// If the run has no other family, its sections then come first.
     pub title: Option<String>,
     /// The line under the title, likewise.
     pub subtitle: Option<String>,

@@ -26,6 +26,20 @@ impl Means {
         *self.models.get(name).or(self.baselines.get(name))?.get(split)?.get(metric)?
     }
 
+    /// Adds the means and notes of `other`, whose means replace any of the same name, split and metric.
+    pub fn merge(&mut self, other: Self) {
+        for (table, others) in
+            [(&mut self.models, other.models), (&mut self.baselines, other.baselines)]
+        {
+            for (name, splits) in others {
+                for (split, means) in splits {
+                    table.entry(name.clone()).or_default().entry(split).or_default().extend(means);
+                }
+            }
+        }
+        self.notes.extend(other.notes);
+    }
+
     /// Sets a model's mean.
     pub fn set_model(&mut self, name: &str, split: &str, metric: &str, mean: Option<f64>) {
         set(&mut self.models, [name, split, metric], mean);
@@ -48,8 +62,9 @@ fn set(table: &mut Table, [name, split, metric]: [&str; 3], mean: Option<f64>) {
 pub struct Scores {
     /// For `metrics.json`.
     pub means: Means,
-    /// The text of `clips.csv`: a row for each score behind the means.
+    /// The text of `clips.csv`: a row for each score behind the means. A family of clips gets a file
+    /// of its own for it, `FAMILY-clips.csv`.
     pub clips_csv: String,
-    /// The text of `latents.csv`.
+    /// The text of `latents.csv`, for a family of people.
     pub latents_csv: String,
 }

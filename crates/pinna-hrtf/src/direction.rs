@@ -69,6 +69,11 @@ impl Direction {
         Degrees(tidy(self.0[1].atan2(self.0[0])).0.rem_euclid(360.0))
     }
 
+    /// The azimuth from -180 up to 180, which is negative on the right.
+    pub fn signed_azimuth(self) -> Degrees {
+        Degrees((self.azimuth().0 + 180.0).rem_euclid(360.0) - 180.0)
+    }
+
     /// From -90 to 90.
     pub fn elevation(self) -> Degrees {
         tidy(self.0[2].atan2(self.0[0].hypot(self.0[1])))

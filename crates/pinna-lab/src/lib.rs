@@ -37,9 +37,11 @@ pub use compat::{
 pub use config::Config;
 pub use error::LabError;
 pub use jobs::comparison::{Comparison, ComparisonTable};
+pub use jobs::encoding::{EncodedClip, Encoding};
 pub use jobs::explorer::{ExploredClip, Explorer};
 pub use jobs::generate::{Generated, Generation, read_headphone_equaliser};
 pub use jobs::listening::TestRequest;
+pub use jobs::locating::LocatingModel;
 pub use jobs::overview::RunOverview;
 pub use jobs::path_distance::PathDistance;
 pub use jobs::reproduction::{Mismatch, Repeat, Reproduction};

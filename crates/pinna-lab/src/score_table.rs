@@ -3,6 +3,7 @@
 use std::fmt;
 
 use pinna_corpus::Part;
+use pinna_family::DataKind;
 
 use crate::catalogue::Catalogue;
 use crate::lab::Lab;
@@ -21,16 +22,23 @@ impl fmt::Display for Metrics {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let catalogue = self.catalogue.clone().unwrap_or_else(|| Lab::default().catalogue);
         let is_scored = |name| self.means.models.contains_key(name);
-        let mut models = catalogue.models.iter().filter(|model| is_scored(model.info.name));
-        match models.find_map(|model| catalogue.family(model.family).score_table(&self.means)) {
-            Some(table) => out.write_str(&table),
-            None => write_table(self, &catalogue, out),
+        let models = catalogue.models.iter().filter(|model| is_scored(model.info.name));
+        let mut families: Vec<_> = models.map(|model| model.family).collect();
+        families.dedup();
+        let families: Vec<_> = families.into_iter().map(|index| catalogue.family(index)).collect();
+        let tables: Vec<_> =
+            families.iter().filter_map(|family| family.score_table(&self.means)).collect();
+        let is_of_people = families.iter().any(|family| family.learns_from() == DataKind::People);
+        if is_of_people && !tables.is_empty() {
+            return out.write_str(&tables.concat());
         }
+        write_table(self, &catalogue, out)?;
+        tables.iter().try_for_each(|table| write!(out, "\n{table}"))
     }
 }
 
 fn write_table(metrics: &Metrics, catalogue: &Catalogue, out: &mut fmt::Formatter) -> fmt::Result {
-    let names = metrics.names(catalogue);
+    let names = metrics.names_scored_on_clips(catalogue);
     let mut measures = main_measures(&catalogue.measures);
     let figures = metrics.figures(catalogue);
     measures.retain(|measure| figures.iter().any(|(figure, _)| figure.metric == measure.key));

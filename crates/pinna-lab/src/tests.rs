@@ -12,15 +12,26 @@ fn load(name: impl AsRef<Path>, overrides: &[&str]) -> Result<Config, String> {
 }
 
 #[test]
-fn the_quickstart_lists_every_key_with_its_default_but_for_the_validation_share() {
+fn the_quickstart_lists_every_key_with_its_default_but_for_its_models_and_validation_share() {
     let defaults = Lab::default().catalogue.defaults.clone();
-    let quickstart = load("quickstart", &["data.validation_fraction=0"]).unwrap();
+    let quickstart =
+        load("quickstart", &["data.validation_fraction=0", "models=mono,parallel,stereo,filter"])
+            .unwrap();
     assert_eq!(quickstart.settings.table(), &defaults);
     let (_, text) = pinna_builtin::CONFIGS.iter().find(|(name, _)| *name == "quickstart").unwrap();
     let listed = crate::catalogue::flatten(text.parse().unwrap());
     let mut missing = crate::catalogue::flatten(defaults);
     missing.retain(|(key, _)| listed.iter().all(|(other, _)| other != key));
     assert_eq!(missing, []);
+}
+
+#[test]
+fn a_quickstart_that_began_with_four_models_goes_on_with_them() {
+    let stored = ["models=mono,parallel,stereo,filter", "data.validation_fraction=0.05"];
+    let begun = load("quickstart", &stored).unwrap();
+    let differences = |now: Config| begun.differences(&now.continuing(&begun).unwrap());
+    assert_eq!(differences(load("quickstart", &[]).unwrap()), [""; 0]);
+    assert_eq!(differences(load("quickstart", &["models=stereo"]).unwrap()).len(), 1);
 }
 
 #[test]

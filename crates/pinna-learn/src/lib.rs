@@ -6,6 +6,8 @@ mod compat;
 mod convolutional;
 mod dense;
 mod filter;
+mod keys;
+mod recording;
 mod subject;
 
 pub use compat::{
@@ -23,6 +25,7 @@ pub use filter::{FilterFamily, FilterModel};
 pub use pinna_family::{
     DecodedFilter, InvalidSetting, LatentMap, Projection, Schedule, principal_components, t_sne,
 };
+pub use recording::RecordingFamily;
 pub use subject::{
     ChoiceSearch, EarSearch, Guess, Layout, Person, Personaliser, Population, SubjectFamily,
     SubjectModel,

@@ -43,6 +43,7 @@ pub(crate) const STUDIO: Assets = assets![
     "studio/latent-map.js",
     "studio/views/hrtf.js",
     "studio/views/render.js",
+    "studio/views/recording.js",
     "studio/views/runs.js",
     "studio/views/latent.js",
     "studio/views/player.js",

@@ -33,7 +33,7 @@ use progress::Terminal;
 /// A research framework for binaural audio.
 ///
 /// Angles are in degrees: azimuth 0 is ahead and 90 is left, and elevation is positive upwards.
-/// To begin, try `pinna run quickstart`.
+/// To begin, try `pinna locate` on a binaural recording, or `pinna run quickstart`.
 #[derive(Parser)]
 #[command(name = "pinna", version)]
 struct Arguments {
@@ -49,9 +49,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Locate(commands::locate::Arguments),
+    Move(commands::move_source::Arguments),
     Run(commands::run::Arguments),
     Eval(commands::eval::Arguments),
     Generate(commands::generate::Arguments),
+    Encode(commands::encode::Arguments),
     Sweep(commands::sweep::Arguments),
     Compare(commands::compare::Arguments),
     Reproduce(commands::reproduce::Arguments),
@@ -89,6 +92,11 @@ fn completions(shell: Shell, format: Format) -> Outcome {
 
 fn execute(command: Command, lab: &Lab, format: Format, terminal: &Terminal) -> Outcome {
     match command {
+        Command::Locate(arguments) => commands::locate::execute(arguments, lab, format, terminal),
+        Command::Move(arguments) => {
+            commands::move_source::execute(arguments, lab, format, terminal)
+        }
+        Command::Encode(arguments) => commands::encode::execute(arguments, lab, format, terminal),
         Command::Run(arguments) => commands::run::execute(arguments, lab, format, terminal),
         Command::Eval(arguments) => commands::eval::execute(arguments, lab, format, terminal),
         Command::Generate(arguments) => {

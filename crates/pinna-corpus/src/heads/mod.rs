@@ -1,5 +1,6 @@
 //! The heads of `data.subjects`: their responses, their split and the choice among them.
 
+mod databases;
 mod fingerprint;
 mod stand_ins;
 mod store;
@@ -162,7 +163,7 @@ fn usable_part(set: &HrirSet, path: &Path) -> Result<HrirSet, FileError> {
 }
 
 /// A file's usable measurements, and how many others it has.
-fn read_usable(path: &Path) -> Result<(HrirSet, usize), FileError> {
+pub(crate) fn read_usable(path: &Path) -> Result<(HrirSet, usize), FileError> {
     let whole = HrirSet::read(path)?;
     let usable = usable_part(&whole, path)?;
     let left_out = whole.measurements().len() - usable.measurements().len();
@@ -171,7 +172,7 @@ fn read_usable(path: &Path) -> Result<(HrirSet, usize), FileError> {
 
 /// Applies `work` in parallel to one item for each thread at a time. Work on a set is parallel
 /// itself, and a thread that waits for it would otherwise open further sets without a limit.
-fn map_in_batches<T: Sync, R: Send>(
+pub(crate) fn map_in_batches<T: Sync, R: Send>(
     task: &str,
     items: &[T],
     progress: &dyn Progress,

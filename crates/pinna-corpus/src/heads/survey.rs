@@ -9,6 +9,7 @@ use pinna_files::FileError;
 use pinna_progress::Progress;
 use rayon::prelude::*;
 
+use super::databases::hold_out_databases;
 use super::fingerprint::Fingerprint;
 use super::{map_in_batches, read_usable};
 use crate::groups::Groups;
@@ -80,7 +81,9 @@ impl Survey {
             join_manikins(&heads, &path, &mut groups, &mut inputs.notes)?;
         }
         let outliers = find_outliers(&heads, &mut inputs.warnings);
-        let parts = groups.split(config, "people", &mut inputs.notes);
+        let mut parts = groups.split(config, "people", &mut inputs.notes);
+        let names: Vec<_> = heads.iter().map(|head| head.name.as_str()).collect();
+        hold_out_databases(&mut parts, &names, &mut groups, &config.data, &mut inputs.notes)?;
 
         let merit =
             |&&head: &&usize| (heads[head].directions, !outliers.contains(&head), Reverse(head));

@@ -11,6 +11,7 @@ use crate::listing::{SOUND_TABLE, some_of};
 
 const FILE_TITLES: [&str; 4] = ["file", "filename", "file_name", "path"];
 const GROUP_TITLE: &str = "group";
+const KIND_TITLE: &str = "kind";
 /// One for each part. It does not depend on the parts in use, so that the test sounds do not either.
 const MIN_SUBFOLDER_GROUPS: usize = 3;
 
@@ -24,6 +25,11 @@ pub(super) struct GroupTable {
 
 impl GroupTable {
     pub fn read(path: &Path) -> Result<Self, FileError> {
+        Self::read_column(path, GROUP_TITLE)
+    }
+
+    /// The rows with another column in the place of the groups.
+    fn read_column(path: &Path, title: &str) -> Result<Self, FileError> {
         let table = Table::read_with_any(path, &FILE_TITLES)?;
         let column = |wanted: &str| {
             let mut found = table.titles().enumerate().filter(|(_, title)| *title == wanted);
@@ -38,7 +44,7 @@ impl GroupTable {
         for title in FILE_TITLES {
             file_column = file_column.or(column(title)?);
         }
-        let (Some(file_column), Some(group_column)) = (file_column, column(GROUP_TITLE)?) else {
+        let (Some(file_column), Some(group_column)) = (file_column, column(title)?) else {
             return Ok(Self { headings: None, rows: Vec::new() });
         };
         let cells = table.texts(file_column).into_iter().zip(table.texts(group_column));
@@ -196,6 +202,27 @@ pub(super) fn group_sounds(
     }
     inputs.notes.push("The sounds are grouped by their subfolders.".into());
     by_subfolder
+}
+
+/// The kind of each of these files, of which there is at least one: its cell in the column `kind`
+/// of the table at `table`, or else its topmost subfolder.
+pub(super) fn kinds_of_sounds(
+    names: &[&str],
+    table: Option<&Path>,
+) -> Result<Vec<Option<String>>, FileError> {
+    let mut kinds = vec![None; names.len()];
+    for (file, subfolder) in subfolders(names) {
+        kinds[file] = Some(subfolder.to_string());
+    }
+    if let Some(path) = table {
+        let index = NameIndex::new(names);
+        for (cell, kind) in GroupTable::read_column(path, KIND_TITLE)?.rows {
+            if let Some(file) = index.find(&cell).filter(|_| !kind.is_empty()) {
+                kinds[file] = Some(kind);
+            }
+        }
+    }
+    Ok(kinds)
 }
 
 /// Each file that lies in a subfolder, with its topmost one below those that hold all files.

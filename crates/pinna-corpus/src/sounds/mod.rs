@@ -16,7 +16,7 @@ use crate::sampler::{Choice, Sampler};
 use crate::split::{Parts, SoundSplit};
 use crate::{CorpusConfig, CorpusError, Inputs, Split};
 use excerpts::Cutter;
-use grouping::{GroupTable, group_sounds};
+use grouping::{GroupTable, group_sounds, kinds_of_sounds};
 use store::{ExcerptStore, StoredFile};
 
 /// A folder of sounds that is listed but not decoded yet, so that its plain faults show early.
@@ -144,6 +144,16 @@ impl Sounds {
 
     pub fn read(&self, choice: Choice) -> Sound {
         self.store.read(&self.files[choice.item].excerpts[choice.variant])
+    }
+
+    pub fn excerpt_count(&self, file: usize) -> usize {
+        self.files[file].excerpts.len()
+    }
+
+    /// Each file's kind: by the table below `root`, or else by its subfolder.
+    pub fn kinds(&self, root: &Path) -> Result<Vec<Option<String>>, FileError> {
+        let names: Vec<_> = self.names.iter().map(String::as_str).collect();
+        kinds_of_sounds(&names, Listing::of(root, &SOUNDS)?.table(SOUND_TABLE).as_deref())
     }
 
     /// The training excerpt with the flattest spectrum, and a note that names it.

@@ -86,6 +86,7 @@ fn scoring_on_validation_uses_no_measurement_near_a_test_direction() {
     let mut config = of_folder(folder.path());
     let (testing, _) = load(&config);
     config.data.score_on = Part::Validation;
+    config.data.validation_fraction = 0.5;
     let (tuning, _) = load(&config);
     let reserved = examples(&testing, testing.held_out_directions(), 1);
     for example in examples(&tuning, 0..tuning.grid().directions(), 3) {
@@ -107,4 +108,29 @@ fn heads_come_from_one_place() {
     assert!(!corpus.is_varied());
     config.data.hrtf = folder.path().join("only.sofa");
     assert!(error(&config).contains("both give heads"));
+}
+
+#[test]
+fn a_whole_database_is_kept_for_the_test() {
+    let folder = tempdir().unwrap();
+    write_mixed_heads(folder.path());
+    let mut config = of_folder(folder.path());
+    config.data.test_databases = vec!["Dense".into()];
+    let heads = |config: &CorpusConfig, part| {
+        let describe = |name: Option<&str>, set: &HrirSet| {
+            let whole = HrirSet::read(&folder.path().join(name.unwrap())).unwrap();
+            assert_eq!(set.directions(), whole.directions());
+            name.unwrap().to_string()
+        };
+        load(config).0.map_heads(part, &pinna_progress::Quiet, describe).unwrap()
+    };
+    let count_dense =
+        |names: Vec<String>| names.iter().filter(|name| name.starts_with("dense/")).count();
+    let all = folder.path().join("dense").read_dir().unwrap().count();
+    assert_eq!(count_dense(heads(&config, Part::Test)), all);
+    assert_eq!(count_dense(heads(&config, Part::Train)), 0);
+    config.data.score_on = Part::Validation;
+    assert_eq!(count_dense(heads(&config, Part::Validation)), 0);
+    config.data.test_databases = vec!["other".into()];
+    assert!(error(&config).contains("`other`"));
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use pinna_corpus::{CorpusConfig, Example, files_of};
+use pinna_corpus::{CorpusConfig, Example, Part, files_of};
 use pinna_dsp::{encode_channels, energy, peak};
 use tempfile::tempdir;
 
@@ -151,4 +151,19 @@ fn too_few_subfolders_give_way_to_files() {
     assert_said(&inputs.notes, "The subfolders make 2 group(s)");
     assert_eq!(corpus.unseen(), ["directions", "sounds"]);
     assert!(corpus.summary().ends_with("5 file(s) for training (5 excerpts), with 1 held out."));
+}
+
+#[test]
+fn a_sounds_kind_is_in_the_table_or_is_its_subfolder() {
+    let folder = tempdir().unwrap();
+    for (seed, name) in [(1, "birds/a.wav"), (2, "birds/b.wav"), (3, "c.wav")] {
+        write_sound(folder.path(), name, &noise(seed, 4000));
+    }
+    write(folder.path(), "sounds.csv", "File;Kind\nb.wav;Owl\n");
+    let (corpus, _) = load(&config(|data| data.sounds = folder.path().into()));
+    let mut files =
+        [Part::Train, Part::Test].map(|part| corpus.sound_files(part).unwrap()).concat();
+    files.sort_by(|a, b| a.name.cmp(&b.name));
+    let kinds: Vec<_> = files.iter().map(|file| file.kind.as_deref()).collect();
+    assert_eq!(kinds, [Some("birds"), Some("owl"), None]);
 }

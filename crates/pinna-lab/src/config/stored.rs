@@ -52,7 +52,7 @@ impl Config {
 
     /// This config, for carrying on the run that has `stored` as its config.
     ///
-    /// A built-in config may have gained a key since that run began. The run keeps the default that
+    /// A built-in config may have gained a key or a model since that run began. The run keeps the default that
     /// it began with, unless the user has set that key.
     pub(crate) fn continuing(&self, stored: &Self) -> Result<Self, LabError> {
         let mut table = self.settings.table().clone();
@@ -61,6 +61,11 @@ impl Config {
             if !is_chosen {
                 keys::set(&mut table, &key, default);
             }
+        }
+        let default_models = &self.catalogue.defaults["models"];
+        let has_chosen_models = self.source.chosen_keys.iter().any(|key| key == "models");
+        if !has_chosen_models && stored.settings.table()["models"] == *default_models {
+            keys::set(&mut table, "models", default_models.clone());
         }
         Ok(Self::new(&self.catalogue, self.source.clone(), table)?.on(&self.device))
     }

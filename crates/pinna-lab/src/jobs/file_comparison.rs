@@ -18,6 +18,7 @@ pub(super) fn compare_files(
     repeated: &RunDirectory,
 ) -> Vec<(String, bool)> {
     let mut names = [SPLIT, CLIPS, LATENTS].map(String::from).to_vec();
+    names.extend(config.families().iter().map(|family| format!("{}-{CLIPS}", family.name())));
     for path in repeated.files() {
         if let Ok(name) = path.strip_prefix(repeated.path(CHECKPOINTS)) {
             names.push(format!("{CHECKPOINTS}/{}", name.display()));

@@ -109,6 +109,16 @@ impl Metrics {
         names
     }
 
+    /// Those of the [names](Self::names) that the registered metrics have scored.
+    pub(crate) fn names_scored_on_clips(&self, catalogue: &Catalogue) -> Vec<(&str, bool)> {
+        let mut names = self.names(catalogue);
+        names.retain(|&(name, is_baseline)| {
+            let table = if is_baseline { &self.means.baselines } else { &self.means.models };
+            table[name].contains_key(ScoredSplit::Generated.name())
+        });
+        names
+    }
+
     /// Every mean, in the order of the [names](Self::names).
     pub(crate) fn figures(&self, catalogue: &Catalogue) -> Vec<(Figure, Option<f64>)> {
         let mut figures = Vec::new();

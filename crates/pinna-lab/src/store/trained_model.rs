@@ -49,6 +49,10 @@ impl TrainedModel {
         Ok(Self { info, refit_stage, decodes_filters, own_sound, clip_samples, model })
     }
 
+    pub fn into_inner(self) -> Box<dyn Model> {
+        self.model
+    }
+
     pub fn name(&self) -> &'static str {
         self.info.name
     }

@@ -3,6 +3,8 @@
 use pinna_family::{InvalidSetting, Settings};
 use serde::{Deserialize, Serialize};
 
+use crate::keys::get_range;
+
 /// How clips become planes and planes become clips.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -119,24 +121,5 @@ impl NetworkTuning {
             initial_expansion_gain: factor("initial_expansion_gain")?,
             initial_output_gain: factor("initial_output_gain")?,
         })
-    }
-}
-
-/// Two numbers in rising order, which both lie from `low` to `high`.
-fn get_range(
-    settings: &Settings,
-    key: &str,
-    low: f32,
-    high: f32,
-) -> Result<[f32; 2], InvalidSetting> {
-    let values: Vec<f32> = settings.get(key)?;
-    for &value in &values {
-        InvalidSetting::check(key, value, low, high)?;
-    }
-    match values[..] {
-        [least, most] if least <= most => Ok([least, most]),
-        _ => {
-            Err(InvalidSetting::new(key, format!("is {values:?}; give a lower and an upper bound")))
-        }
     }
 }

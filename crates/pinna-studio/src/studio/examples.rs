@@ -10,11 +10,12 @@ use super::Folder;
 use crate::failure::Reply;
 
 pub(super) const TUNE: &str = "studio-examples/tune.wav";
-pub(super) const AUDIO: [&str; 4] = [
+pub(super) const AUDIO: [&str; 5] = [
     "studio-examples/noise-bursts.wav",
     TUNE,
     "studio-examples/tune-8-bit.wav",
     "studio-examples/synthetic-room.wav",
+    "studio-examples/binaural-bursts.wav",
 ];
 pub(super) const TEST: &str = "studio-examples/crossfeed-test.toml";
 const RATE: SampleRate = SampleRate::HZ_48000;
@@ -40,6 +41,7 @@ pub(super) fn provide(folder: &Folder, path: &Path) -> Reply<()> {
             RATE,
         ),
         3 => encode_channels(&[room(1), room(2)], RATE),
+        4 => encode_channels(&super::recording::example(&bursts()), RATE),
         _ => provide(folder, Path::new(TUNE)).map(|()| CROSSFEED_TEST.into())?,
     };
     real.parent()

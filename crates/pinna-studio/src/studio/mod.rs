@@ -10,6 +10,7 @@ mod listen;
 mod player;
 mod preview;
 mod recent;
+mod recording;
 mod rooms;
 mod runs;
 mod song;
@@ -40,6 +41,7 @@ pub struct Studio {
     sets: Recent<hrtf::Loaded>,
     interpolators: Recent<pinna_hrtf::Interpolator>,
     explorers: Recent<latent::Opened>,
+    recordings: Recent<recording::Heard>,
     crossfeeds: Recent<pinna_render::Processor>,
     songs: Recent<Mutex<song::Song>>,
     subjects: Recent<pinna_lab::Subjects>,
@@ -61,6 +63,7 @@ impl Studio {
             sets: Recent::new(2),
             interpolators: Recent::new(8),
             explorers: Recent::new(2),
+            recordings: Recent::new(2),
             crossfeeds: Recent::new(5),
             songs: Recent::new(1),
             subjects: Recent::new(1),
@@ -92,6 +95,9 @@ impl Studio {
             .route("/api/hrtf/maps", call(hrtf::maps))
             .route("/api/hrtf/curves", call(hrtf::curves))
             .route("/api/hrtf/filter", call(hrtf::filter))
+            .route("/api/recording/find", call(recording::find))
+            .route("/api/recording/sound", call(recording::sound))
+            .route("/api/recording/filter", call(recording::filter))
             .route("/api/runs", call(runs::list))
             .route("/api/runs/losses", call(runs::losses))
             .route("/api/latent/space", call(latent::space))

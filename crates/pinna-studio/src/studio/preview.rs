@@ -9,7 +9,7 @@ use super::Studio;
 use crate::failure::Reply;
 
 pub(super) const RATE: SampleRate = SampleRate::HZ_48000;
-const LONGEST_S: f64 = 30.0;
+pub(super) const LONGEST_S: f64 = 30.0;
 const SOUND_RMS: f64 = 0.1;
 const SOUND_PEAK: f32 = 0.5;
 /// No filter raises white noise by more than 3 dB, or any tone by more than 18 dB.
@@ -34,12 +34,19 @@ pub(super) fn sound(studio: &Studio, Audio { audio }: Audio) -> Reply<Vec<u8>> {
 }
 
 /// As little-endian floats.
-pub(super) fn levelled(mut samples: Vec<f32>) -> Vec<u8> {
-    fade(&mut samples, RATE.samples(0.002), RATE.samples(0.01));
-    let gain = ((SOUND_RMS / (energy(&samples) / samples.len() as f64).sqrt()) as f32)
-        .min(SOUND_PEAK / peak(&samples))
-        .min(1e6);
-    samples.iter().flat_map(|x| (gain * x).to_le_bytes()).collect()
+pub(super) fn levelled(samples: Vec<f32>) -> Vec<u8> {
+    levelled_together(vec![samples])
+}
+
+/// The same for several channels, one after another and with one gain.
+pub(super) fn levelled_together(mut channels: Vec<Vec<f32>>) -> Vec<u8> {
+    let mut gain = 1e6f32;
+    for samples in &mut channels {
+        fade(samples, RATE.samples(0.002), RATE.samples(0.01));
+        let rms = (energy(samples) / samples.len() as f64).sqrt();
+        gain = gain.min((SOUND_RMS / rms) as f32).min(SOUND_PEAK / peak(samples));
+    }
+    channels.iter().flatten().flat_map(|x| (gain * x).to_le_bytes()).collect()
 }
 
 fn energy_of(response: &Hrir) -> f64 {

@@ -26,6 +26,13 @@ pub(super) enum Task {
         way: Option<String>,
         window: Option<String>,
     },
+    Locate {
+        audio: String,
+    },
+    Move {
+        audio: String,
+        at: [f64; 2],
+    },
     Dataset {
         audio: String,
         hrtf: String,
@@ -168,6 +175,11 @@ impl Task {
                 .flag("method", Some(method))
                 .flag("window", window)
                 .writing("output", OUTPUTS, "rendered.wav"),
+            Self::Locate { audio } => Ok(command("locate").path(&folder.input(audio)?)),
+            Self::Move { audio, at } => command("move")
+                .path(&folder.input(audio)?)
+                .flag("at", Some(angles(at)))
+                .writing("output", OUTPUTS, "moved.wav"),
             Self::Dataset { audio, hrtf, directions } => {
                 let words = command("dataset")
                     .path(&folder.input(audio)?)

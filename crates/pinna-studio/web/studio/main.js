@@ -8,6 +8,7 @@ import { hrtfView } from "./views/hrtf.js";
 import { latentView } from "./views/latent.js";
 import { listenView } from "./views/listen.js";
 import { playerView } from "./views/player.js";
+import { recordingView } from "./views/recording.js";
 import { renderView } from "./views/render.js";
 import { runsView } from "./views/runs.js";
 import { card } from "./widgets.js";
@@ -15,7 +16,7 @@ import { card } from "./widgets.js";
 /** @typedef {{element: HTMLElement, enter?: () => unknown}} View */
 
 /** @type {[string, () => View][]} */
-const VIEWS = [["HRTF", hrtfView], ["Render", renderView], ["Runs", runsView], ["Latent", latentView], ["Player", playerView], ["Analyse", analyseView], ["Listen", listenView]];
+const VIEWS = [["HRTF", hrtfView], ["Render", renderView], ["Recording", recordingView], ["Runs", runsView], ["Latent", latentView], ["Player", playerView], ["Analyse", analyseView], ["Listen", listenView]];
 /** Each is built when it is first shown, and then keeps its state. @type {Map<string, View>} */
 const built = new Map();
 

@@ -42,7 +42,7 @@ impl Material<'_> {
 
     /// Models, then baselines, each with whether it is a baseline.
     fn names(&self) -> Vec<(&str, bool)> {
-        self.metrics.names(&self.run.config.catalogue)
+        self.metrics.names_scored_on_clips(&self.run.config.catalogue)
     }
 
     fn figure(&self, file_stem: &str, svg: Svg) -> Result<Figure, LabError> {
@@ -95,15 +95,24 @@ fn page_of_people(run: &Run, family: &str, report: Report) -> Result<Page, LabEr
 fn page_of_clips(
     run: &Run,
     metrics: &Metrics,
-    of_families: Report,
+    mut of_families: Report,
     progress: &dyn Progress,
 ) -> Result<Page, LabError> {
     progress.begin("report", 0, 4);
     run.directory.make_folder(AUDIO)?;
     let models = run.scored_models_with_maps()?;
     let material = Material { run, corpus: run.corpus()?, metrics, models };
-    let title = format!("Binaural VAEs: {}", run.manifest.name);
-    let mut page = Page::new(&title, &summary::subtitle(&material));
+    // A family that has the run to itself and names the page also leads it.
+    let own_title = of_families.title.take().filter(|_| run.config.families().len() == 1);
+    let title =
+        format!("{}: {}", own_title.as_deref().unwrap_or("Binaural VAEs"), run.manifest.name);
+    let subtitle = of_families.subtitle.take().filter(|_| own_title.is_some());
+    let mut page = Page::new(&title, &subtitle.unwrap_or_else(|| summary::subtitle(&material)));
+    if own_title.is_some() {
+        for (heading, blocks) in of_families.sections.drain(..) {
+            page.section(&heading, blocks);
+        }
+    }
     page.section("Summary", summary::findings(&material));
     page.section("Scores", summary::tables(&material));
     page.section("Perceived quality", quality::section(&material)?);

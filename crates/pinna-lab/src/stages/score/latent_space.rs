@@ -82,6 +82,15 @@ fn fit_map(
             latent.len()
         ));
     }
+    let mut latents = latents.to_vec();
+    if model.locator().is_some() {
+        // Its first values are the direction, which needs no estimate here. A single front-back
+        // reversal would make every path through it jump.
+        for (clip, latent) in latents.iter_mut().enumerate() {
+            let vector = corpus.grid().direction(clip / per_direction).vector();
+            latent.iter_mut().zip(vector).for_each(|(value, x)| *value = x as f32);
+        }
+    }
     let by_direction = latents.chunks(per_direction).enumerate().map(|(number, latents)| {
         (corpus.grid().direction(number), latents.iter().map(Vec::as_slice).collect())
     });

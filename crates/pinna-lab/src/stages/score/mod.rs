@@ -38,7 +38,10 @@ pub(crate) fn score(
     let exporter = export.map(|export| Exporter::new(export, run)).transpose()?;
     let scorer = Scorer::new(run, exporter.as_ref(), progress)?;
     let clips = scorer.score()?;
-    let metrics = with_remarks(scored_clip::means(&clips, run, scorer.corpus), run);
+    let mut metrics = with_remarks(scored_clip::means(&clips, run, scorer.corpus), run);
+    for (_, scores) in families_scores(run, progress)? {
+        metrics.means.merge(scores.means);
+    }
     if let Some(exporter) = exporter {
         exporter.finish(&clips, run.corpus()?, progress)?;
     }
@@ -69,8 +72,26 @@ pub(crate) fn score_and_store(run: &Run, progress: &dyn Progress) -> Result<(), 
     }
     directory.write(CLIPS, tables::clips_csv(&clips, &run.config.catalogue.measures, corpus))?;
     directory.write(LATENTS, tables::latents_csv(&scorer.spaces, corpus))?;
-    let metrics = with_remarks(scored_clip::means(&clips, run, corpus), run);
+    let mut metrics = with_remarks(scored_clip::means(&clips, run, corpus), run);
+    for (family, scores) in families_scores(run, progress)? {
+        metrics.means.merge(scores.means);
+        if !scores.clips_csv.is_empty() {
+            directory.write(format!("{family}-{CLIPS}"), scores.clips_csv)?;
+        }
+    }
     Ok(directory.write_json(METRICS, &metrics)?)
+}
+
+/// Each family's name, with the scores that it adds to those of the registered metrics.
+fn families_scores(
+    run: &Run,
+    progress: &dyn Progress,
+) -> Result<Vec<(&'static str, Scores)>, LabError> {
+    let score = |family: &dyn Family| {
+        let scores = family.score(&run.context, &run.weights, progress);
+        Ok((family.name(), scores.map_err(|error| run.error(error))?))
+    };
+    run.config.families().into_iter().map(score).collect()
 }
 
 /// Whether all that [`score_and_store`] writes is there.

@@ -22,6 +22,29 @@ export function audioResult({ output, warnings: said }, attempt) {
   return [html("p", { class: "row" }, play, fileLink(output)), ...warnings(said)];
 }
 
+/**
+ * The transform that puts a mark at a direction on the head from above.
+ * @param {number[]} at Azimuth and elevation in degrees.
+ * @returns {string}
+ */
+export function placeOnCompass([azimuth, elevation]) {
+  const angle = (azimuth * Math.PI) / 180;
+  const radius = 100 * Math.cos((elevation * Math.PI) / 180);
+  return `translate(${-radius * Math.sin(angle)} ${-radius * Math.cos(angle)})`;
+}
+
+/**
+ * The azimuth and elevation of a point there, in whole degrees.
+ * @param {number} x
+ * @param {number} y
+ * @param {boolean} isBelow From above, a direction below the ears looks like one above them.
+ * @returns {number[]}
+ */
+export function directionAt(x, y, isBelow) {
+  const height = Math.acos(Math.min(1, Math.hypot(x, y) / 96));
+  return [Math.atan2(-x, -y), isBelow ? -height : height].map((angle) => Math.round((angle * 180) / Math.PI));
+}
+
 /** @returns {import("../main.js").View} */
 export function renderView() {
   /** @type {<T>(work: () => Promise<T>) => Promise<T | undefined>} */
@@ -45,14 +68,12 @@ export function renderView() {
   }));
 
   function move() {
-    const [angle, radius] = [(at()[0] * Math.PI) / 180, 100 * Math.cos((at()[1] * Math.PI) / 180)];
-    dot.setAttribute("transform", `translate(${-radius * Math.sin(angle)} ${-radius * Math.cos(angle)})`);
+    dot.setAttribute("transform", placeOnCompass(at()));
     void follow();
   }
   method.onchange = azimuth.oninput = elevation.oninput = move;
   onDrag(compass, (x, y) => {
-    azimuth.valueAsNumber = Math.round((Math.atan2(-x, -y) * 180) / Math.PI);
-    elevation.valueAsNumber = Math.round((Math.acos(Math.min(1, Math.hypot(x, y) / 96)) * 180) / Math.PI) * (at()[1] < 0 ? -1 : 1);
+    [azimuth.valueAsNumber, elevation.valueAsNumber] = directionAt(x, y, at()[1] < 0);
     move();
   });
 
