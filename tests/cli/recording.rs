@@ -3,14 +3,14 @@
 use crate::support::*;
 
 const SMALL: &str = "run recording --set data.max_directions=200 --set representation.frames=48 \
-                     --set recording.hidden=48 --set recording.blocks=1 --set recording.decoder_hidden=32 \
+                     --set recording.hidden=96 --set recording.blocks=1 --set recording.decoder_hidden=32 \
                      --set recording.batch=32 --set training.validation_examples=32 \
                      --set evaluation.perceptual_directions=1";
 
 #[test]
 fn a_short_run_learns_and_serves_every_command() {
     let folder = scratch("recording run");
-    let sizes = "--set training.recording_steps=600 --set recording.scored_clips=40 --set recording.discriminant_examples=2000";
+    let sizes = "--set training.recording_steps=1500 --set recording.scored_clips=40 --set recording.discriminant_examples=2000";
     let (table, _) = succeed(&folder, &format!("{SMALL} {sizes} --out run"));
     assert!(table.contains("kemar-matching (baseline)"), "{table}");
     let metrics = json(&folder.join("run/metrics.json"));

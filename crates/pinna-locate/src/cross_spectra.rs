@@ -209,7 +209,8 @@ mod tests {
         let set = HrirSet::kemar().resampled(CrossSpectra::RATE);
         let towards: Direction = "50,20".parse().unwrap();
         let response = &set.measurements()[towards.nearest(set.directions()).unwrap()].response;
-        let heard = CrossSpectra::of(&response.apply(&Random::new(1, "noise", 0).normal(480_000)));
+        let heard =
+            CrossSpectra::of(&response.apply(&Random::new(1, "noise", 0).normal(1_920_000)));
         let fine = response.taps().as_ref().map(|taps| fft::forward(taps, CrossSpectra::FINE_SIZE));
         let computed = CrossSpectra::of_transfer(fine.as_ref().map(Vec::as_slice));
         // Against the left ear's power, the noise's own level in each bin cancels.
@@ -221,7 +222,7 @@ mod tests {
             let pairs = relative(&heard, bin).into_iter().zip(relative(&computed, bin));
             pairs.map(|(heard, computed)| (heard / computed - 1.0).norm())
         });
-        // What is left is the noise's ripple within a bin, which ten seconds bring under 1 %.
+        // What is left is the noise's ripple within a bin, which forty seconds bring under 1 %.
         assert!(errors.sum::<f32>() / (2 * CrossSpectra::BINS) as f32 <= 0.01);
     }
 }

@@ -86,7 +86,6 @@ fn scoring_on_validation_uses_no_measurement_near_a_test_direction() {
     let mut config = of_folder(folder.path());
     let (testing, _) = load(&config);
     config.data.score_on = Part::Validation;
-    config.data.validation_fraction = 0.5;
     let (tuning, _) = load(&config);
     let reserved = examples(&testing, testing.held_out_directions(), 1);
     for example in examples(&tuning, 0..tuning.grid().directions(), 3) {
@@ -130,6 +129,7 @@ fn a_whole_database_is_kept_for_the_test() {
     assert_eq!(count_dense(heads(&config, Part::Test)), all);
     assert_eq!(count_dense(heads(&config, Part::Train)), 0);
     config.data.score_on = Part::Validation;
+    config.data.validation_fraction = 0.5;
     assert_eq!(count_dense(heads(&config, Part::Validation)), 0);
     config.data.test_databases = vec!["other".into()];
     assert!(error(&config).contains("`other`"));
