@@ -113,7 +113,10 @@ def test_the_studio_decodes_it(run, executable, serve):
     studio = serve(run.parent, "studio", executable=executable)
     request = {"run": "run", "model": "cvae"}
     assert studio.call("/api/latent/space", request)[0] == 200
-    status, body = studio.call("/api/latent/decode", {**request, "latent": [0] * 8 + [0, 1, 0]})
+    rows = csv.DictReader((run / "latents.csv").read_text().splitlines())
+    at_left = next(row for row in rows if (row["azimuth"], row["elevation"]) == ("90", "0"))
+    latent = [float(at_left[f"z{axis}"]) for axis in range(11)]
+    status, body = studio.call("/api/latent/decode", {**request, "latent": latent})
     left, right = (sum(x * x for x in ear) for ear in json.loads(body)["decoded"]["taps"])
     assert status == 200 and left > 4 * right
 
