@@ -3,12 +3,15 @@
 
 /// The bins that share a weight.
 pub(crate) const BINS_PER_GROUP: usize = 8;
-/// A band's background is the power that this share of its frames stay under.
-const BACKGROUND_QUANTILE: f32 = 0.3;
+/// A band's background is the power that this share of its frames stay under. A larger share would
+/// take reverberation for noise, and hide from the model how much of it each band has.
+const BACKGROUND_QUANTILE: f32 = 0.075;
+/// The frames that lie mostly outside the clip. They are the weakest, and no part of the background.
+const EDGE_FRAMES: usize = 5;
 /// Steady noise seldom passes this many times its background.
-const THRESHOLD: f32 = 1.5;
+const THRESHOLD: f32 = 1.7;
 /// A cell has half the full weight this many backgrounds above the threshold.
-const KNEE: f32 = 10.0;
+const KNEE: f32 = 3.5;
 /// Every cell has at least this weight, so that a steady sound counts throughout.
 const LEAST_WEIGHT: f32 = 0.003;
 
@@ -20,7 +23,8 @@ pub(crate) fn weights(powers: &[Vec<f32>]) -> Vec<Vec<f32>> {
     let weights_of = |group: usize| {
         let powers = smoothed(powers, group);
         let mut sorted = powers.clone();
-        let rank = (BACKGROUND_QUANTILE * powers.len() as f32) as usize;
+        let rank = EDGE_FRAMES + (BACKGROUND_QUANTILE * powers.len() as f32) as usize;
+        let rank = rank.min(powers.len() / 3);
         let background = sorted.select_nth_unstable_by(rank, f32::total_cmp).1.max(1e-30);
         let weight = |power: &f32| {
             let excess = (power - THRESHOLD * background).max(0.0);

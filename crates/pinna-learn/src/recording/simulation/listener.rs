@@ -5,6 +5,7 @@ use pinna_dsp::{Complex32, Ears, Random};
 
 use super::FINE_BINS;
 use super::curves::{OCTAVE_KNOTS, add_ripple, by_octave, powers_of, stretched, transfer_of};
+use super::torso::remove_torso;
 use crate::recording::config::SimulationConfig;
 use crate::recording::library::{Head, StoredResponse};
 
@@ -26,6 +27,7 @@ const FULL_SHADOW_OCTAVE: f32 = 4.0;
 
 pub(super) struct Listener<'a> {
     pub head: &'a Head,
+    has_torso: bool,
     /// Each ear's size against the measured one's.
     sizes: Ears<f32>,
     /// What is added to the ITD, as a share of a usual head's.
@@ -55,6 +57,7 @@ impl<'a> Listener<'a> {
         });
         Self {
             head,
+            has_torso: !random.chance(config.torsoless_share),
             rig_ripple_db: strangeness * config.rig_ripple_db,
             extra_shadow_db: by_octave(&shadow_knots),
             sizes,
@@ -89,6 +92,9 @@ impl<'a> Listener<'a> {
         let ears = measurement.spectra().zip(self.sizes).zip(gains_db.zip(delays_s));
         ears.map(|((mut spectrum, size), (mut gains_db, delay_s))| {
             spectrum.iter_mut().zip(&self.head.equaliser).for_each(|(value, gain)| *value *= gain);
+            if !self.has_torso {
+                remove_torso(&mut spectrum);
+            }
             let deviation_db = |hz: f32| config.ripple_db * (hz / FULL_RIPPLE_HZ).min(1.0);
             add_ripple(&mut gains_db, RIPPLE_SPACING, deviation_db, random);
             let rig_db = |hz: f32| self.rig_ripple_db * (hz / FULL_RIG_RIPPLE_HZ).min(1.0);

@@ -6,6 +6,7 @@ mod listener;
 mod noise;
 mod room;
 mod source;
+mod torso;
 
 use pinna_dsp::{Complex32, Ears, Random};
 use pinna_hrtf::Direction;
