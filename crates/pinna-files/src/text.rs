@@ -5,14 +5,23 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::FileError;
+use crate::{FileError, Input, is_standard_stream};
 
 const MAX_TEXT_BYTES: u64 = 64 << 20;
 /// Twice what a spreadsheet holds.
 const MAX_LINES: usize = 1 << 21;
 
-/// Reads a whole file of at most `max_bytes`.
+/// `text` in the form in which names are compared: in lower case, in Unicode's NFKC, and with
+/// single spaces between its words.
+pub fn folded(text: &str) -> String {
+    let is_visible = |c: &char| !['\u{200b}', '\u{feff}', '\u{ad}'].contains(c);
+    let composed: String = text.nfkc().filter(is_visible).collect();
+    composed.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// Reads a whole file of at most `max_bytes`, or standard input for `-`.
 pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
     let refused = |source| FileError::read(path, source);
     let too_large = || {
@@ -20,8 +29,13 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
         let problem = format!("it is over the limit of {limit_mib} MiB; use a smaller file");
         FileError::too_large(path, problem)
     };
-    let file = File::open(path).map_err(refused)?;
-    let stated_bytes = file.metadata().map_err(refused)?.len();
+    let (stated_bytes, file): (u64, Box<dyn Read>) = if is_standard_stream(path) {
+        let input = Input::open(path)?;
+        (input.size(), Box::new(input))
+    } else {
+        let file = File::open(path).map_err(refused)?;
+        (file.metadata().map_err(refused)?.len(), Box::new(file))
+    };
     if stated_bytes > max_bytes {
         return Err(too_large());
     }

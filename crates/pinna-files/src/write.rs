@@ -2,14 +2,42 @@
 
 use std::ffi::OsStr;
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use tempfile::{NamedTempFile, TempDir};
 
-use crate::FileError;
+use crate::{FileError, is_standard_stream};
 
 const LEFTOVER_PREFIX: &str = ".pinna-partial-";
+/// Endings that promise a format. Any other ending promises nothing.
+const KNOWN_ENDINGS: &[&str] = &[
+    "aac", "aif", "aifc", "aiff", "au", "caf", "flac", "m4a", "mka", "mp2", "mp3", "mp4", "oga",
+    "ogg", "opus", "pcm", "raw", "w64", "wav", "wave", "webm", "wma", "wv", "sofa", "mat", "npy",
+    "csv", "json", "toml", "txt", "xlsx", "html", "jpg", "pdf", "png", "svg", "zip",
+];
+
+static HAS_WRITTEN_STANDARD_OUTPUT: AtomicBool = AtomicBool::new(false);
+
+/// Whether a file has gone to standard output, after which nothing else should.
+pub fn has_written_standard_output() -> bool {
+    HAS_WRITTEN_STANDARD_OUTPUT.load(Ordering::Relaxed)
+}
+
+/// Refuses an `output` whose ending promises another format than those of the `own` endings.
+pub fn check_ending(output: &Path, own: &[&str]) -> Result<(), FileError> {
+    let ending = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if own.contains(&&*ending) || !KNOWN_ENDINGS.contains(&&*ending) {
+        return Ok(());
+    }
+    let problem = format!(
+        "this output cannot be written as {}; end its name in .{}",
+        ending.to_uppercase(),
+        own.join(" or .")
+    );
+    Err(FileError::unsupported(output, problem))
+}
 
 /// Whether `name` is the scratch file of a write that was killed.
 pub fn is_leftover(name: &OsStr) -> bool {
@@ -34,11 +62,15 @@ pub struct StagedFile {
 }
 
 impl StagedFile {
-    /// Starts an empty file beside `destination`.
+    /// Starts an empty file beside `destination`, or among the temporary files if that is `-`.
     pub fn new(destination: &Path) -> Result<Self, FileError> {
         check_replaceable(destination)?;
-        // A plain create gives the user's usual permissions; tempfile's own are private.
-        let staging = scratch().make_in(folder_of(destination), |name| fs::File::create_new(name));
+        let staging = if is_standard_stream(destination) {
+            scratch().tempfile()
+        } else {
+            // A plain create gives the user's usual permissions; tempfile's own are private.
+            scratch().make_in(folder_of(destination), |name| fs::File::create_new(name))
+        };
         let staging = staging.map_err(|source| FileError::write(destination, source))?;
         Ok(Self { staging, destination: destination.into() })
     }
@@ -52,8 +84,17 @@ impl StagedFile {
             .map_err(|source| FileError::write(&self.destination, source))
     }
 
-    /// Replaces the destination in one step.
-    pub fn commit(self) -> Result<(), FileError> {
+    /// Opens what has been written so far, for reading.
+    pub fn reopen(&self) -> Result<fs::File, FileError> {
+        self.staging.reopen().map_err(|source| FileError::write(&self.destination, source))
+    }
+
+    /// Replaces the destination in one step, or for `-` sends the file to standard output.
+    pub fn commit(mut self) -> Result<(), FileError> {
+        if is_standard_stream(&self.destination) {
+            HAS_WRITTEN_STANDARD_OUTPUT.store(true, Ordering::Relaxed);
+            return self.write_with(send_to_standard_output);
+        }
         self.staging
             .persist(&self.destination)
             .map(drop)
@@ -61,8 +102,21 @@ impl StagedFile {
     }
 }
 
+/// A reader that has seen enough, such as `head`, is no failure.
+fn send_to_standard_output(file: &mut fs::File) -> io::Result<()> {
+    file.rewind()?;
+    let mut output = io::stdout().lock();
+    match io::copy(file, &mut output).and_then(|_| output.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        sent => sent,
+    }
+}
+
 /// Refuses, before any work is done, an output that is one of `inputs` or has no folder.
 pub fn check_output(output: &Path, inputs: &[&Path]) -> Result<(), FileError> {
+    if is_standard_stream(output) {
+        return check_replaceable(output);
+    }
     fs::read_dir(folder_of(output)).map_err(|source| FileError::write(output, source))?;
     check_replaceable(output)?;
     let Ok(target) = output.canonicalize() else {
@@ -77,6 +131,10 @@ pub fn check_output(output: &Path, inputs: &[&Path]) -> Result<(), FileError> {
 /// A rename would put a file in the place of a device or pipe.
 fn check_replaceable(path: &Path) -> Result<(), FileError> {
     match fs::metadata(path) {
+        _ if is_standard_stream(path) && io::stdout().is_terminal() => {
+            Err(occupied(path, "is standard output, which is a terminal and not a pipe or a file"))
+        }
+        _ if is_standard_stream(path) => Ok(()),
         Ok(found) if !found.is_file() => Err(occupied(path, "is a folder or a device, not a file")),
         _ => Ok(()),
     }
@@ -94,6 +152,9 @@ impl StagedDirectory {
     pub fn new(destination: &Path) -> Result<Self, FileError> {
         let refused = |source| FileError::write(destination, source);
         let is_empty = || fs::read_dir(destination).is_ok_and(|mut list| list.next().is_none());
+        if is_standard_stream(destination) {
+            return Err(occupied(destination, "is standard output, which cannot take a folder"));
+        }
         if destination.exists() && !is_empty() {
             return Err(occupied(destination, "exists and is not an empty folder"));
         }
