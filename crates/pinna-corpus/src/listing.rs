@@ -27,8 +27,8 @@ pub(crate) struct FolderKind {
 pub(crate) const SOUND_TABLE: &str = "sounds.csv";
 pub(crate) const SOUNDS: FolderKind = FolderKind {
     key: "data.sounds",
-    endings: &["wav", "wave", "flac", "mp3", "ogg", "oga"],
-    formats: "WAV, FLAC, MP3 or Ogg Vorbis",
+    endings: pinna_dsp::AUDIO_ENDINGS,
+    formats: "WAV, FLAC, MP3 or other audio",
     tables: &[SOUND_TABLE],
 };
 pub(crate) const SUBJECTS: FolderKind = FolderKind {

@@ -24,6 +24,10 @@ pub enum FilterKind {
     Notch,
     /// It changes the phase alone.
     AllPass,
+    /// It is 3 dB down at the frequency, and has no use for a Q.
+    FirstOrderLowPass,
+    /// Likewise.
+    FirstOrderHighPass,
 }
 
 impl FilterKind {
@@ -72,6 +76,8 @@ impl Filter {
             (10f64.powf(self.gain_db / 40.0), (TAU * self.hz / f64::from(rate)).sin_cos());
         let alpha = sine / (2.0 * self.q);
         let over_poles = |[b0, b1, b2]: [f64; 3]| [b0, b1, b2, 1.0 + alpha, -2.0 * c, 1.0 - alpha];
+        let tangent = sine / (1.0 + c);
+        let over_pole = |b0: f64, b1: f64| [b0, b1, 0.0, tangent + 1.0, tangent - 1.0, 0.0];
         // A high shelf is a low one mirrored about half of Nyquist.
         let shelf = |side: f64| {
             let (r, c) = (2.0 * a.sqrt() * alpha, side * c);
@@ -101,6 +107,8 @@ impl Filter {
             FilterKind::BandPass => over_poles([alpha, 0.0, -alpha]),
             FilterKind::Notch => over_poles([1.0, -2.0 * c, 1.0]),
             FilterKind::AllPass => over_poles([1.0 - alpha, -2.0 * c, 1.0 + alpha]),
+            FilterKind::FirstOrderLowPass => over_pole(tangent, tangent),
+            FilterKind::FirstOrderHighPass => over_pole(1.0, -1.0),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Signals, audio files, resampling, convolution and the MCLT.
 
-mod audio_reader;
+mod audio;
 mod band;
 mod cascade;
 mod convolve;
@@ -19,10 +19,13 @@ mod resample;
 mod signal;
 pub mod vector;
 mod water_drop;
-mod wav_writer;
 mod window;
 
-pub use audio_reader::{AudioReader, Recording, read_audio, read_channels};
+pub use audio::{
+    AUDIO_ENDINGS, AudioOutput, AudioReader, AudioWriter, ChannelMask, Level, Recording, Speaker,
+    WavFormat, WavWriter, Written, encode_channels, encode_wav, is_audio, read_audio,
+    read_channels,
+};
 pub use band::Band;
 pub use cascade::Cascades;
 pub use convolve::convolve;
@@ -39,5 +42,4 @@ pub use realfft::num_complex::{Complex32, Complex64};
 pub use resample::Resampler;
 pub use signal::{Binaural, Ears, SampleRate, Sound, energy, peak};
 pub use water_drop::water_drop;
-pub use wav_writer::{WavFormat, WavWriter, encode_channels, encode_wav};
 pub use window::{fade, rise};

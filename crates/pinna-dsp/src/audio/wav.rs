@@ -1,11 +1,14 @@
-//! WAV files, written a block at a time, as RF64 (EBU Tech 3306) once they pass 4 GiB.
+//! The bytes of WAV files, which are RF64 (EBU Tech 3306) once they pass 4 GiB.
 
-use std::io::Write;
 use std::path::Path;
 
-use pinna_files::{FileError, StagedFile};
+use pinna_files::FileError;
 
-use crate::{Binaural, Ears, SampleRate};
+use crate::{AudioOutput, AudioWriter, Binaural, ChannelMask, Ears, SampleRate};
+
+const EXTENSIBLE: u16 = 0xfffe;
+/// What follows the format's tag in an extensible file's GUID.
+const GUID_TAIL: [u8; 12] = *b"\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
 
 /// How a WAV file stores its samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +22,7 @@ pub enum WavFormat {
 
 /// The bytes of a stereo WAV file.
 pub fn encode_wav(audio: &Binaural, format: WavFormat) -> Vec<u8> {
-    let mut bytes = header(format, 2, audio.rate, audio.frames() as u64);
+    let mut bytes = header(format, 2, None, audio.rate, audio.frames() as u64);
     append_frames(audio.ears.as_ref().map(Vec::as_slice), format, &mut bytes);
     bytes
 }
@@ -27,7 +30,7 @@ pub fn encode_wav(audio: &Binaural, format: WavFormat) -> Vec<u8> {
 /// The bytes of a WAV file of 32-bit floats, with up to 256 `channels`. Shorter ones end in silence.
 pub fn encode_channels(channels: &[impl AsRef<[f32]>], rate: SampleRate) -> Vec<u8> {
     let frames = channels.iter().map(|channel| channel.as_ref().len()).max().unwrap_or(0);
-    let mut bytes = header(WavFormat::Float32, channels.len() as u16, rate, frames as u64);
+    let mut bytes = header(WavFormat::Float32, channels.len() as u16, None, rate, frames as u64);
     bytes.reserve(4 * frames * channels.len());
     for frame in 0..frames {
         for channel in channels {
@@ -37,14 +40,9 @@ pub fn encode_channels(channels: &[impl AsRef<[f32]>], rate: SampleRate) -> Vec<
     bytes
 }
 
-/// Writes a file of 32-bit floats, which appears only when it is whole.
+/// An [`AudioWriter`] that leaves the level as it is.
 #[derive(Debug)]
-pub struct WavWriter {
-    file: StagedFile,
-    bytes: Vec<u8>,
-    channels: usize,
-    frames_left: usize,
-}
+pub struct WavWriter(AudioWriter);
 
 impl WavWriter {
     /// A stereo file that will hold exactly `frames`.
@@ -59,41 +57,26 @@ impl WavWriter {
         rate: SampleRate,
         frames: usize,
     ) -> Result<Self, FileError> {
-        let mut file = StagedFile::new(path)?;
-        file.write_with(|file| {
-            file.write_all(&header(WavFormat::Float32, channels, rate, frames as u64))
-        })?;
-        Ok(Self { file, bytes: Vec::new(), channels: channels.into(), frames_left: frames })
+        AudioOutput::new(path).create(channels.into(), rate, frames).map(Self)
     }
 
-    /// Appends whole frames; any past the announced length are dropped.
+    /// See [`AudioWriter::write_interleaved`].
     pub fn write_interleaved(&mut self, samples: &[f32]) -> Result<(), FileError> {
-        let count = (samples.len() / self.channels).min(self.frames_left);
-        self.frames_left -= count;
-        self.bytes.clear();
-        self.bytes.extend(samples[..count * self.channels].iter().flat_map(|x| x.to_le_bytes()));
-        self.file.write_with(|file| file.write_all(&self.bytes))
+        self.0.write_interleaved(samples)
     }
 
-    /// Appends frames to a stereo file; any past the announced length are dropped.
+    /// See [`AudioWriter::write`].
     pub fn write(&mut self, ears: Ears<&[f32]>) -> Result<(), FileError> {
-        let count = ears.left.len().min(ears.right.len()).min(self.frames_left);
-        self.frames_left -= count;
-        self.bytes.clear();
-        append_frames(ears.map(|ear| &ear[..count]), WavFormat::Float32, &mut self.bytes);
-        self.file.write_with(|file| file.write_all(&self.bytes))
+        self.0.write(ears)
     }
 
-    /// Pads the file with silence to its announced length, and puts it in place.
-    pub fn finish(mut self) -> Result<(), FileError> {
-        while self.frames_left > 0 {
-            self.write_interleaved(&[0.0; 8192])?;
-        }
-        self.file.commit()
+    /// See [`AudioWriter::finish`].
+    pub fn finish(self) -> Result<(), FileError> {
+        self.0.finish().map(drop)
     }
 }
 
-fn append_frames(ears: Ears<&[f32]>, format: WavFormat, bytes: &mut Vec<u8>) {
+pub(super) fn append_frames(ears: Ears<&[f32]>, format: WavFormat, bytes: &mut Vec<u8>) {
     let frames = ears.left.iter().zip(ears.right);
     match format {
         WavFormat::Float32 => {
@@ -109,7 +92,14 @@ fn append_frames(ears: Ears<&[f32]>, format: WavFormat, bytes: &mut Vec<u8>) {
     }
 }
 
-fn header(format: WavFormat, channels: u16, rate: SampleRate, frames: u64) -> Vec<u8> {
+/// With a `mask`, it has the extensible form.
+pub(super) fn header(
+    format: WavFormat,
+    channels: u16,
+    mask: Option<ChannelMask>,
+    rate: SampleRate,
+    frames: u64,
+) -> Vec<u8> {
     let (tag, bits): (u16, u16) = if format == WavFormat::Float32 { (3, 32) } else { (1, 16) };
     let frame_bytes = bits / 8 * channels;
     let data_bytes = frames * u64::from(frame_bytes);
@@ -119,18 +109,23 @@ fn header(format: WavFormat, channels: u16, rate: SampleRate, frames: u64) -> Ve
     let chunk =
         |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
 
-    let mut description = [tag, channels].map(u16::to_le_bytes).concat();
+    let stated_tag = if mask.is_some() { EXTENSIBLE } else { tag };
+    let mut description = [stated_tag, channels].map(u16::to_le_bytes).concat();
     description
         .extend([rate.hz(), rate.hz() * u32::from(frame_bytes)].map(u32::to_le_bytes).concat());
     description.extend([frame_bytes, bits].map(u16::to_le_bytes).concat());
-    let mut chunks = match format {
-        WavFormat::Integer16 => chunk(b"fmt ", &description),
-        // Formats other than integers state an empty extension, and their length in frames.
-        WavFormat::Float32 => {
-            [chunk(b"fmt ", &[&description[..], &[0, 0]].concat()), chunk(b"fact", &size(frames))]
-                .concat()
-        }
-    };
+    if let Some(ChannelMask(speakers)) = mask {
+        description.extend([22, bits].map(u16::to_le_bytes).concat());
+        description.extend([speakers, tag.into()].map(u32::to_le_bytes).concat());
+        description.extend(GUID_TAIL);
+    } else if format == WavFormat::Float32 {
+        // Formats other than integers state an extension, even if it is empty.
+        description.extend([0, 0]);
+    }
+    let mut chunks = chunk(b"fmt ", &description);
+    if format == WavFormat::Float32 {
+        chunks.extend(chunk(b"fact", &size(frames)));
+    }
     chunks.extend([*b"data", size(data_bytes)].concat());
     let riff_bytes = 4 + chunks.len() as u64 + data_bytes;
     if !is_large {
@@ -148,7 +143,7 @@ mod tests {
 
     #[test]
     fn past_4_gib_the_sizes_move_to_a_ds64_chunk() {
-        let bytes = header(WavFormat::Float32, 2, SampleRate::new(48_000).unwrap(), 1 << 30);
+        let bytes = header(WavFormat::Float32, 2, None, SampleRate::new(48_000).unwrap(), 1 << 30);
         assert_eq!(&bytes[..20], b"RF64\xff\xff\xff\xffWAVEds64\x1c\0\0\0");
         let sizes: Vec<_> =
             bytes[20..44].as_chunks().0.iter().map(|&size| u64::from_le_bytes(size)).collect();
