@@ -4,12 +4,13 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use crate::{Degrees, Direction};
+use crate::{Degrees, Direction, HrirSet};
 
 /// A gap under the first angle is never a hole, and one over the second always is.
 const HOLE_DEG: [f64; 2] = [15.0, 60.0];
 /// Between them, it is a hole from this many times the spacing that as many even directions have.
 const HOLE_SPACINGS: f64 = 1.5;
+const MAX_PROBES: usize = 2000;
 
 pub(crate) struct Coverage {
     /// Evenly spread directions, each with its angle to the nearest measurement in degrees.
@@ -20,7 +21,7 @@ pub(crate) struct Coverage {
 impl Coverage {
     /// `directions` must not be empty.
     pub fn of(directions: &[Direction]) -> Self {
-        let count = directions.len().clamp(100, 2000);
+        let count = directions.len().clamp(100, MAX_PROBES);
         let golden_angle = 180.0 * (3.0 - 5f64.sqrt());
         let probe = |index: usize| {
             let height = 2.0 * index as f64 / (count - 1) as f64 - 1.0;
@@ -29,7 +30,7 @@ impl Coverage {
             let nearest = probe.nearest(directions.iter().copied()).unwrap_or(0);
             (probe, probe.angle_to(directions[nearest]).0)
         };
-        let spacing_deg = (4.0 * PI / directions.len().min(count) as f64).sqrt().to_degrees();
+        let spacing_deg = spacing_deg(directions.len());
         Self { probes: (0..count).into_par_iter().map(probe).collect(), spacing_deg }
     }
 
@@ -41,7 +42,7 @@ impl Coverage {
 
     /// The gap from which on there is a hole.
     pub fn hole_deg(&self) -> f64 {
-        (HOLE_SPACINGS * self.spacing_deg).clamp(HOLE_DEG[0], HOLE_DEG[1])
+        hole_deg(self.spacing_deg)
     }
 
     /// Directions that would close the holes, about as dense as the grid.
@@ -49,5 +50,30 @@ impl Coverage {
         let is_empty = |&&(_, gap): &&(Direction, f64)| gap > self.spacing_deg.min(HOLE_DEG[1]);
         let empty = self.probes.iter().filter(is_empty).map(|&(probe, _)| probe);
         if self.largest_hole().is_some() { empty.collect() } else { Vec::new() }
+    }
+}
+
+/// That of so many even directions.
+fn spacing_deg(count: usize) -> f64 {
+    (4.0 * PI / count.min(MAX_PROBES) as f64).sqrt().to_degrees()
+}
+
+fn hole_deg(spacing_deg: f64) -> f64 {
+    (HOLE_SPACINGS * spacing_deg).clamp(HOLE_DEG[0], HOLE_DEG[1])
+}
+
+impl HrirSet {
+    /// Of the `wanted` directions, the one that lies deepest in a hole of the grid, with its angle
+    /// to the nearest measurement. `None` if none lies in a hole.
+    pub fn deepest_gap(&self, wanted: &[Direction]) -> Option<(Direction, Degrees)> {
+        let measured = self.directions();
+        let gap = |&direction: &Direction| {
+            Some((
+                direction,
+                direction.angle_to(measured[direction.nearest(measured.iter().copied())?]),
+            ))
+        };
+        let deepest = wanted.par_iter().filter_map(gap).max_by(|a, b| a.1.0.total_cmp(&b.1.0))?;
+        (deepest.1.0 > hole_deg(spacing_deg(measured.len()))).then_some(deepest)
     }
 }

@@ -31,6 +31,11 @@ impl Orientation {
         Some(Self { axes: [ahead, left, cross(ahead, left)] })
     }
 
+    /// A point in these axes' own coordinates, in the room's.
+    pub(crate) fn in_room(&self, point: [f64; 3]) -> [f64; 3] {
+        [0, 1, 2].map(|axis| dot(self.axes.map(|own| own[axis]), point))
+    }
+
     /// Where a `direction` in the room lies for this head.
     pub fn relative(&self, direction: Direction) -> Direction {
         Direction::from_vector(self.axes.map(|axis| dot(axis, direction.vector())))

@@ -5,16 +5,18 @@ mod hdf5;
 mod read;
 mod responses;
 mod spectra;
+mod storage;
 mod write;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use pinna_dsp::Ears;
+use pinna_dsp::{Ears, Sound};
 use pinna_files::{FileError, guard_reader};
 
 use crate::{Direction, HrirSet};
-use read::{damaged, text};
+use read::text;
+use storage::unreadable;
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
@@ -42,6 +44,16 @@ pub struct Contents {
     pub has_delays: bool,
 }
 
+/// What the receivers got from one source.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reception {
+    /// Towards the source, unless the file's geometry gives no direction.
+    pub direction: Option<Direction>,
+    /// An impulse response for each receiver. All have one length.
+    pub responses: Vec<Sound>,
+}
+
 impl SofaFile {
     /// Reads the file into memory.
     pub fn open(path: &Path) -> Result<Self, FileError> {
@@ -66,8 +78,9 @@ impl SofaFile {
             return Err(FileError::malformed(path, problem));
         }
         guard_reader(path, || {
-            let file = hdf5_pure::File::from_bytes(bytes).map_err(|error| damaged(path, error))?;
-            let variables = file.root().datasets().map_err(|error| damaged(path, error))?;
+            let file =
+                hdf5_pure::File::from_bytes(bytes).map_err(|error| unreadable(path, error))?;
+            let variables = file.root().datasets().map_err(|error| unreadable(path, error))?;
             // Attributes only describe, so a file whose attributes cannot be read is still usable.
             let attributes = file.root().attrs().unwrap_or_default();
             Ok(Self { path: path.into(), file, attributes, variables })
@@ -114,6 +127,19 @@ impl SofaFile {
     /// [`FileError::Unsupported`].
     pub fn set(&self) -> Result<HrirSet, FileError> {
         guard_reader(&self.path, || self.responses())
+    }
+
+    /// As [`set`](Self::set), for any number of receivers.
+    pub fn receptions(&self) -> Result<Vec<Reception>, FileError> {
+        guard_reader(&self.path, || {
+            let layout = self.layout()?;
+            let sources = self.sources(layout).unwrap_or_default();
+            let reception = |(index, responses)| Reception {
+                direction: sources.get(index).map(|source: &(Direction, f64)| source.0),
+                responses,
+            };
+            Ok(self.receivers_responses(layout)?.into_iter().enumerate().map(reception).collect())
+        })
     }
 
     /// How far to the left the file puts receivers 0 and 1, in metres.

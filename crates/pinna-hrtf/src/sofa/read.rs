@@ -1,11 +1,10 @@
 //! Variables and their sizes.
 
-use std::path::Path;
-
 use hdf5_pure::{AttrValue, Dataset};
 use pinna_files::FileError;
 
 use super::SofaFile;
+use super::storage::unreadable;
 
 /// Values in one variable: 1 GiB in single precision.
 const MAX_VALUES: u64 = 1 << 28;
@@ -60,8 +59,10 @@ impl SofaFile {
     /// The values of a data variable, as `[measurement][emitter][receiver][sample]`.
     pub(super) fn data(&self, name: &str, layout: Layout) -> Result<Vec<f32>, FileError> {
         let Layout { measurements, receivers, emitters, length, .. } = layout;
-        let values =
-            self.variable(name)?.0.read_f32().map_err(|error| damaged(&self.path, error))?;
+        let values = match self.variable(name)?.0.read_f32() {
+            Ok(values) => values,
+            Err(error) => pinna_dsp::precise::narrowed(&self.values_after(error, name)?),
+        };
         if values.len() != measurements * receivers * emitters * length {
             return Err(
                 self.malformed(&format!("{name} does not have the shape of the other data"))
@@ -87,7 +88,7 @@ impl SofaFile {
 
     pub(super) fn numbers(&self, name: &str) -> Result<Vec<f64>, FileError> {
         let values =
-            self.variable(name)?.0.read_f64().map_err(|error| damaged(&self.path, error))?;
+            self.variable(name)?.0.read_f64().or_else(|error| self.values_after(error, name))?;
         match values.iter().all(|value| value.is_finite()) {
             true => Ok(values),
             false => Err(self.malformed(&format!("{name} holds a value that is not finite"))),
@@ -98,8 +99,8 @@ impl SofaFile {
         if !self.has(name) {
             return Err(self.malformed(&format!("{name} is missing")));
         }
-        let variable = self.file.dataset(name).map_err(|error| damaged(&self.path, error))?;
-        let shape = variable.shape().map_err(|error| damaged(&self.path, error))?;
+        let variable = self.file.dataset(name).map_err(|error| unreadable(&self.path, error))?;
+        let shape = variable.shape().map_err(|error| unreadable(&self.path, error))?;
         self.check_size(name, &shape)?;
         Ok((variable, shape.into_iter().map(|size| size as usize).collect()))
     }
@@ -136,10 +137,4 @@ pub(super) fn text(attribute: Option<&AttrValue>) -> Option<&str> {
     let attribute = attribute?;
     let text = attribute.as_str().or_else(|| attribute.as_strings()?.first().map(String::as_str));
     text.map(|text| text.trim_end_matches('\0'))
-}
-
-pub(super) fn damaged(path: &Path, error: hdf5_pure::Error) -> FileError {
-    let problem =
-        format!("the SOFA file is cut off or damaged ({error}); copy or download it again");
-    FileError::malformed(path, problem)
 }

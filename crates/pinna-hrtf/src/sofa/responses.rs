@@ -1,6 +1,6 @@
 //! From a file's data to impulse responses.
 
-use pinna_dsp::{Biquad, DELAY_LEAD, Ears, SampleRate, delayed};
+use pinna_dsp::{Biquad, DELAY_LEAD, Ears, SampleRate, Sound, delayed};
 use pinna_files::FileError;
 
 use super::SofaFile;
@@ -10,7 +10,7 @@ use crate::{Hrir, HrirSet, Measurement};
 /// How long second-order sections are left to ring.
 const SECTIONS_S: f64 = 0.02;
 
-/// Responses of one length, as `[direction][ear][tap]`.
+/// Responses of one length, as `[direction][receiver][tap]`.
 pub(super) struct Taps {
     pub samples: Vec<f32>,
     pub length: usize,
@@ -24,6 +24,17 @@ impl SofaFile {
             return Err(self.unsupported(&format!("has {} receiver(s)", layout.receivers)));
         }
         let sources = self.sources(layout)?;
+        let measurement = |((direction, distance_m), mut ears): ((_, f64), Vec<Sound>)| {
+            let [left, right] = [0, 1].map(|ear| std::mem::take(&mut ears[ear].samples));
+            Measurement::new(direction, distance_m, Hrir::new(Ears::new(left, right), ears[0].rate))
+        };
+        let measurements =
+            sources.into_iter().zip(self.receivers_responses(layout)?).map(measurement);
+        HrirSet::new(measurements.collect()).map_err(|problem| self.malformed(&problem.to_string()))
+    }
+
+    /// `[direction][receiver]`, with the stored delays.
+    pub(super) fn receivers_responses(&self, layout: Layout) -> Result<Vec<Vec<Sound>>, FileError> {
         let Taps { samples, length: stored, rate } = match layout.data {
             Data::ImpulseResponses => Taps {
                 samples: self.data("Data.IR", layout)?,
@@ -37,14 +48,11 @@ impl SofaFile {
         let longest = delays.iter().fold(0.0, |longest: f64, &delay| longest.max(delay));
         let is_fractional = delays.iter().any(|delay| delay.fract() != 0.0);
         let length = stored + longest.ceil() as usize + usize::from(is_fractional) * DELAY_LEAD;
-        self.check_size("Data.IR with Data.Delay", &[sources.len() as u64, 2, length as u64])?;
-
-        let rows = sources.into_iter().zip(samples.chunks(2 * stored)).zip(delays.chunks(2));
-        let measurements = rows.map(|(((direction, distance_m), samples), delays)| {
-            let ear = |ear: usize| delayed(&samples[ear * stored..][..stored], delays[ear], length);
-            Measurement::new(direction, distance_m, Hrir::new(Ears::new(ear(0), ear(1)), rate))
-        });
-        HrirSet::new(measurements.collect()).map_err(|problem| self.malformed(&problem.to_string()))
+        self.check_size("Data.IR with Data.Delay", &[delays.len() as u64, length as u64])?;
+        let mut responses = (samples.chunks(stored).zip(delays))
+            .map(|(taps, delay)| Sound { samples: delayed(taps, delay, length), rate });
+        let of_direction = |_| responses.by_ref().take(layout.receivers).collect();
+        Ok((0..layout.measurements * layout.emitters).map(of_direction).collect())
     }
 
     fn taps_of_sections(&self, layout: Layout) -> Result<Taps, FileError> {
@@ -55,7 +63,7 @@ impl SofaFile {
         let length = rate.samples(SECTIONS_S);
         self.check_size(
             "Data.SOS as impulse responses",
-            &[layout.measurements as u64, 2, length as u64],
+            &[layout.measurements as u64, layout.receivers as u64, length as u64],
         )?;
         let response = |sections: &[f64]| {
             let mut taps = vec![0.0; length];
@@ -83,32 +91,36 @@ impl SofaFile {
         })
     }
 
-    /// In samples, as `[direction][ear]`, all moved later if the earliest needs room.
+    /// In samples, as `[direction][receiver]`, all moved later if the earliest needs room.
     fn delays(
         &self,
-        Layout { measurements, emitters, .. }: Layout,
+        Layout { measurements, receivers, emitters, .. }: Layout,
         rate: SampleRate,
     ) -> Result<Vec<f64>, FileError> {
         let stored =
-            if self.has("Data.Delay") { self.numbers("Data.Delay")? } else { vec![0.0; 2] };
+            if self.has("Data.Delay") { self.numbers("Data.Delay")? } else { vec![0.0; receivers] };
         if let Some(delay) = stored.iter().find(|delay| delay.abs() > f64::from(rate)) {
             return Err(self.malformed(&format!("Data.Delay is {delay} samples, over a second")));
         }
-        // Stored as [measurement][ear][emitter], where the outer axes may have one entry for all.
+        // Stored as [measurement][receiver][emitter], where the outer axes may have one entry for all.
+        let stored =
+            if stored.iter().all(|&delay| delay == 0.0) { vec![0.0; receivers] } else { stored };
         let shapes = [(1, 1), (1, emitters), (measurements, emitters), (measurements, 1)];
-        let shape = shapes.into_iter().find(|(rows, columns)| rows * 2 * columns == stored.len());
+        let shape =
+            shapes.into_iter().find(|(rows, columns)| rows * receivers * columns == stored.len());
         let (rows, columns) = shape.ok_or_else(|| {
             self.malformed(&format!(
-                "Data.Delay has {} values, not 2 for the file or for each measurement",
+                "Data.Delay has {} values, not {receivers} for the file or for each measurement",
                 stored.len()
             ))
         })?;
         let room = |delay: &f64| if delay.fract() == 0.0 { 0.0 } else { DELAY_LEAD as f64 };
         let lead = stored.iter().map(|delay| (room(delay) - delay).ceil()).fold(0.0, f64::max);
         let delay = |index: usize| {
-            let (direction, ear) = (index / 2, index % 2);
-            lead + stored[(direction / emitters % rows * 2 + ear) * columns + direction % columns]
+            let (direction, receiver) = (index / receivers, index % receivers);
+            lead + stored[(direction / emitters % rows * receivers + receiver) * columns
+                + direction % columns]
         };
-        Ok((0..2 * measurements * emitters).map(delay).collect())
+        Ok((0..receivers * measurements * emitters).map(delay).collect())
     }
 }

@@ -37,14 +37,24 @@ impl SofaFile {
         let mean_step = highest / layout.length as f64;
         let step = steps().fold(f64::INFINITY, f64::min).max(mean_step.min(20.0));
         let nyquist = (highest / step).round().clamp(2.0, MAX_BINS) as usize;
-        let (length, responses) = (2 * nyquist, 2 * layout.measurements * layout.emitters);
+        let (length, responses) =
+            (2 * nyquist, layout.receivers * layout.measurements * layout.emitters);
         self.check_size("Data.Real as impulse responses", &[responses as u64, length as u64])?;
 
-        let (real, imaginary) = (self.data("Data.Real", layout)?, self.data("Data.Imag", layout)?);
+        let parts =
+            self.data("Data.Real", layout)?.into_iter().zip(self.data("Data.Imag", layout)?);
+        let mut values: Vec<_> = parts.map(|(re, im)| Complex32::new(re, im)).collect();
+        let writer = self.attribute("ApplicationName").unwrap_or_default().to_lowercase();
+        let measured = (layout.receivers == 2).then(|| has_rising_phase(&values, &frequencies));
+        if measured.flatten().unwrap_or(writer.contains("mesh2hrtf")) {
+            let text = "it stores a delay as a rising phase, as simulations such as Mesh2HRTF do, so its \
+                        spectra are conjugated.";
+            pinna_files::note(&self.path, text);
+            values.iter_mut().for_each(|value| *value = value.conj());
+        }
         let mut samples = Vec::with_capacity(responses * length);
-        for (real, imaginary) in real.chunks(layout.length).zip(imaginary.chunks(layout.length)) {
-            let values = real.iter().zip(imaginary).map(|(&re, &im)| Complex32::new(re, im));
-            let known = polar_points(&frequencies, values);
+        for values in values.chunks(layout.length) {
+            let known = polar_points(&frequencies, values.iter().copied());
             samples.extend(fft::inverse(
                 (0..=nyquist)
                     .map(|bin| value_at(&known, highest * bin as f64 / nyquist as f64))
@@ -57,6 +67,35 @@ impl SofaFile {
         }
         Ok(Taps { samples, length, rate })
     }
+}
+
+/// Whether the louder ear seems to hear later, in pairs of spectra. `None` if they do not tell.
+fn has_rising_phase(values: &[Complex32], frequencies: &[f64]) -> Option<bool> {
+    // Over a wider step, an ITD could turn the phase by half a cycle.
+    const WIDEST_STEP_HZ: f64 = 600.0;
+    const HIGHEST_HZ: f64 = 4000.0;
+    const LEAST_ILD_DB: f32 = 2.0;
+    let mut votes = [0usize; 2];
+    for ears in values.chunks(2 * frequencies.len()) {
+        let (left, right) = ears.split_at(frequencies.len());
+        let power = |ear: &[Complex32]| ear.iter().map(Complex32::norm_sqr).sum::<f32>();
+        let ild_db = 10.0 * (power(left) / power(right)).log10();
+        let cross = |bin: usize| left[bin] * right[bin].conj();
+        let is_usable = |&bin: &usize| {
+            frequencies[bin] <= HIGHEST_HZ
+                && frequencies[bin] - frequencies[bin - 1] <= WIDEST_STEP_HZ
+        };
+        let turns = (1..frequencies.len())
+            .filter(is_usable)
+            .map(|bin| (cross(bin) * cross(bin - 1).conj()).arg());
+        // With the usual sign, this phase rises for a source on the left.
+        let lead: f32 = turns.sum();
+        if ild_db.abs() > LEAST_ILD_DB && lead.abs() > 1.0 {
+            votes[usize::from(lead * ild_db < 0.0)] += 1;
+        }
+    }
+    let [falling, rising] = votes;
+    (falling.max(rising) > 3 * falling.min(rising)).then_some(rising > falling)
 }
 
 /// Frequency, magnitude and unwrapped phase, from 0 Hz on.

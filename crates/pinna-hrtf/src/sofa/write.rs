@@ -84,6 +84,7 @@ impl HrirSet {
 
     /// Refuses a set that would be too large to write to `path`, before it is made.
     pub fn check_writable(path: &Path, directions: usize, taps: usize) -> Result<(), FileError> {
+        pinna_files::check_ending(path, &["sofa"])?;
         let most = Self::MAX_WRITTEN_TAPS / (2 * taps.max(1));
         if directions <= most {
             return Ok(());
