@@ -1,3 +1,5 @@
+use pinna_dsp::{AudioOutput, ChannelMask, SampleRate};
+
 use crate::support::*;
 
 fn add(sum: &mut Vec<[f32; 2]>, part: &[[f32; 2]], start: usize, gain: f32) {
@@ -58,6 +60,24 @@ fn surround_channels_play_from_their_loudspeakers() {
             format!("[[source]]\naudio = 'film.wav'\n{layout}"),
         )
         .unwrap();
+        assert_same_sound(&render(&folder, "--scene scene.toml"), &ideal);
+    }
+}
+
+#[test]
+fn a_channel_mask_places_the_loudspeakers() {
+    let folder = scratch("masks");
+    write_mono(&folder.join("one.wav"), 44_100, white_noise(500));
+    let scene = "hrtf = 'builtin:kemar'\n[[source]]\naudio = 'film.wav'";
+    std::fs::write(folder.join("scene.toml"), scene).unwrap();
+    // Only the last channel plays: in 6.0 the right side, and in 3.1.2 the top front right.
+    for (mask, place) in [(0x707, "-110,0"), (0x500f, "-30,30"), (0x137, "180,0")] {
+        let mut channels = vec![vec![0.0; 500]; 5];
+        channels.push(white_noise(500));
+        let mut film = AudioOutput::new(&folder.join("film.wav"));
+        film.mask = Some(ChannelMask(mask));
+        film.write(&channels, SampleRate::new(44_100).unwrap()).unwrap();
+        let ideal = render(&folder, &format!("one.wav --at {place}"));
         assert_same_sound(&render(&folder, "--scene scene.toml"), &ideal);
     }
 }

@@ -22,7 +22,7 @@ Filter 5: ON LSC 6 dB Fc 400 Hz Gain -3 dB
 """
 FFMPEG = (
     "volume=-4dB,lowshelf=f=105:g=5.5:t=q:w=0.7,equalizer=f=1200:g=-6.6:t=q:w=3,"
-    "highshelf=f=6000:g=-4:t=q:w=0.7071,highpass=f=30,lowshelf=f=400:g=-3:t=s:w=0.5"
+    "highshelf=f=6000:g=-4:t=s:w=0.9,highpass=f=30,lowshelf=f=400:g=-3:t=s:w=0.5"
 )
 
 
@@ -105,3 +105,28 @@ def test_ten_bands_halve_a_living_rooms_deviation(tmp_path):
     before, after = (np.std(band_levels(*read_wav(path), centres, 3)) for path in paths)
     print(f"RMS deviation: {before:.2f} dB, then {after:.2f} dB")
     assert after <= before / 2
+
+
+def test_a_calibration_takes_the_microphones_peak_off_the_fit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    hz = 20 * 2 ** (np.arange(241) / 24)
+    microphone, room = (
+        gain * np.exp(-(np.log2(hz / at) ** 2)) for gain, at in ((6, 8000), (5, 200))
+    )
+    np.savetxt("measured.txt", np.c_[hz, 80 + room + microphone])
+    np.savetxt("true.txt", np.c_[hz, 80 + room])
+    np.savetxt("microphone.txt", np.c_[hz, microphone], header='"Sens Factor =-1.2dB"', comments="")
+    write_wav(Path("in.wav"), np.eye(48_000, 1), 48_000)
+
+    def correction(*words):
+        pinna("eq", "fit", *words, "-o", "eq.txt")
+        pinna("eq", "apply", "in.wav", "--filters", "eq.txt", "-o", "out.wav")
+        levels = band_levels(*read_wav(Path("out.wav")), np.array([200, 1400, 8000]), 6).ravel()
+        return levels - levels[1]
+
+    wanted = correction("true.txt")
+    assert np.allclose(wanted, [-5, 0, 0], atol=0.5)
+    assert np.allclose(
+        correction("measured.txt", "--calibration", "microphone.txt"), wanted, atol=0.1
+    )
+    assert correction("measured.txt")[2] < -5

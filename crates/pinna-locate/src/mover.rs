@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pinna_dsp::{AudioReader, Binaural, Ears, SampleRate, WavWriter, convolve, peak, rise};
+use pinna_dsp::{AudioOutput, AudioReader, Binaural, Ears, Level, SampleRate, convolve, rise};
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, Domain, Hrir, HrirSet, Interpolator, Method};
 use pinna_render::Trajectory;
@@ -30,6 +30,7 @@ pub struct Mover<'a> {
     /// Another person's set, with its colouring.
     other_ears: Option<(Interpolator, BandResponse)>,
     max_gain_db: f32,
+    level: Level,
 }
 
 /// What was written.
@@ -42,6 +43,8 @@ pub struct Moved {
     pub frames: usize,
     /// The largest magnitude; full scale is 1.
     pub peak: f32,
+    /// The gain that the [level](Mover::at_level) gave.
+    pub gain_db: f64,
 }
 
 impl<'a> Mover<'a> {
@@ -62,6 +65,7 @@ impl<'a> Mover<'a> {
             detail,
             other_ears: None,
             max_gain_db: Self::MAX_GAIN_DB,
+            level: Level::Unchanged,
         }
     }
 
@@ -75,6 +79,7 @@ impl<'a> Mover<'a> {
             detail: BandResponse::flat(),
             other_ears: None,
             max_gain_db: Self::MAX_GAIN_DB,
+            level: Level::Unchanged,
         }
     }
 
@@ -111,6 +116,11 @@ impl<'a> Mover<'a> {
         Binaural { ears, rate: clip.rate }
     }
 
+    /// Writes files at this level.
+    pub fn at_level(self, level: Level) -> Self {
+        Self { level, ..self }
+    }
+
     /// Writes the recording at `input` with its source on `trajectory`, in constant memory.
     /// Distances are ignored.
     ///
@@ -133,7 +143,7 @@ impl<'a> Mover<'a> {
         let hop = design.taps;
         let input_frames = reader.frames()?;
         let frames = input_frames + design.taps - design.lead - 1;
-        let mut writer = WavWriter::create(output, rate, frames)?;
+        let mut writer = AudioOutput::new(output).with_level(self.level).create(2, rate, frames)?;
         let window: Vec<f32> =
             (0..2 * hop).map(|n| rise(1.0 - (n as f32 / hop as f32 - 1.0).abs())).collect();
 
@@ -141,7 +151,6 @@ impl<'a> Mover<'a> {
         let mut pending = Ears::new(vec![0.0; hop], vec![0.0; hop]);
         let mut sums: Ears<Vec<f32>> = Ears::default();
         let mut lead = hop + design.lead;
-        let mut highest = 0f32;
         let blocks = (frames + lead).div_ceil(hop);
         for first in (0..blocks).step_by(BLOCKS_PER_BATCH) {
             let count = BLOCKS_PER_BATCH.min(blocks - first);
@@ -176,15 +185,14 @@ impl<'a> Mover<'a> {
                     "it is too loud to filter; lower its level",
                 ));
             }
-            highest = highest.max(peak(finished.left)).max(peak(finished.right));
             writer.write(finished)?;
             lead = 0;
             for buffer in pending.as_mut().into_iter().chain(sums.as_mut()) {
                 buffer.drain(..count * hop);
             }
         }
-        writer.finish()?;
-        Ok(Moved { rate, frames, peak: highest })
+        let written = writer.finish()?;
+        Ok(Moved { rate, frames, peak: written.peak, gain_db: written.gain_db })
     }
 
     fn filters(&self, directions: &[Direction], design: &RatioFilters) -> Vec<Hrir> {

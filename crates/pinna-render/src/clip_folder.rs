@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pinna_dsp::{WavFormat, encode_wav, peak};
+use pinna_dsp::{Level, WavFormat, encode_wav, peak};
 use pinna_files::{FileError, StagedDirectory};
 use pinna_progress::Progress;
 use rayon::prelude::*;
@@ -19,13 +19,33 @@ impl Clips {
     ///
     /// The folder appears only when it is whole. Returns the largest magnitude of any sample.
     pub fn write(&self, folder: &Path, progress: &dyn Progress) -> Result<f32, FileError> {
+        Ok(self.write_at_level(folder, Level::Unchanged, progress)?.0)
+    }
+
+    /// As [`write`](Self::write), with one gain for all clips. It also returns that gain, in dB.
+    pub fn write_at_level(
+        &self,
+        folder: &Path,
+        level: Level,
+        progress: &dyn Progress,
+    ) -> Result<(f32, f64), FileError> {
         let staged = StagedDirectory::new(folder)?;
         let count = self.directions() * self.versions();
+        // Only normalising needs the peak beforehand, and renders every clip twice for it.
+        let measured = if matches!(level, Level::Peak(_)) { count } else { 0 };
+        let peaks = (0..measured).into_par_iter().map(|number| self.clip(number).peak());
+        let gain_db = level.gain_db(peaks.reduce(|| 0.0, f32::max));
+        let gain = 10f64.powf(gain_db / 20.0);
         let megabytes = (count * self.frames()).div_ceil(FRAMES_PER_MEGABYTE);
         progress.note(&format!("Writing {count} clips, {megabytes} MB in all."));
         progress.begin("rendering", 0, count);
         let write_clip = |number: usize| {
-            let clip = self.clip(number);
+            let mut clip = self.clip(number);
+            clip.ears
+                .as_mut()
+                .into_iter()
+                .flatten()
+                .for_each(|x| *x = (f64::from(*x) * gain) as f32);
             let bytes = encode_wav(&clip, WavFormat::Float32);
             staged.write(Path::new(&self.file_name(number)), &bytes)?;
             progress.advance(None);
@@ -37,7 +57,7 @@ impl Clips {
         staged.write(Path::new("index.csv"), format!("{INDEX_HEADER}{rows}").as_bytes())?;
         staged.commit()?;
         progress.end();
-        Ok(peak(&peaks))
+        Ok((peak(&peaks), gain_db))
     }
 
     fn file_name(&self, clip: usize) -> String {

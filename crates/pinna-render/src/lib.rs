@@ -23,6 +23,7 @@ mod crossfeed;
 mod equaliser;
 mod head;
 mod loudness;
+mod loudspeakers;
 mod mixdown;
 mod overlap_add;
 mod processor;
@@ -36,13 +37,14 @@ mod trajectory;
 pub use clips::Clips;
 pub use crossfeed::{Crossfeed, CrossfeedMethod, InvalidCrossfeed, RoomResponses};
 pub use equaliser::{
-    ChannelSet, Design, DesignResponse, Equaliser, InvalidFilter, Realisation, Shape, Stage,
+    ApoOptions, ChannelSet, Design, DesignResponse, Equaliser, InvalidFilter, Realisation, Shape,
+    ShelfFrequency, Stage,
 };
 pub use head::HeadMotion;
 pub use loudness::LoudnessMeter;
 pub use mixdown::{Engine, Mixdown, Rendered};
 pub use overlap_add::{OverlapAdd, Window};
-pub use processor::{Frame, Processed, Processor, Streamed, process_file};
+pub use processor::{Frame, Processed, Processor, Streamed, process_file, process_file_into};
 pub use scene::{Layout, Placement, Scene, Source};
 pub use streaming::StreamingRenderer;
 pub use timeline::Timeline;

@@ -24,7 +24,7 @@ pub struct Scene {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Source {
-    /// WAV, FLAC, MP3 or Ogg Vorbis.
+    /// Any that [`AudioReader`](pinna_dsp::AudioReader) takes.
     pub audio: PathBuf,
     /// Where its channels go.
     pub placement: Placement,
@@ -51,7 +51,7 @@ pub enum Placement {
     Channel(usize, Trajectory),
     /// The left one is filtered with the left ear only, and the right one with the right.
     PerEar(Trajectory),
-    /// Each has a loudspeaker. `None` chooses the layout by the number of channels.
+    /// Each has a loudspeaker. `None` follows the file's channel mask, or else its number of channels.
     Loudspeakers(Option<Layout>),
 }
 

@@ -111,7 +111,10 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn beside(&self, file: &Path) -> PathBuf {
-        self.path.parent().unwrap_or(Path::new("")).join(file)
+        if file.to_string_lossy().starts_with("builtin:") {
+            return file.into();
+        }
+        pinna_files::path_beside(self.path, &file.to_string_lossy())
     }
 
     fn table(&mut self, file: &Path) -> PathBuf {

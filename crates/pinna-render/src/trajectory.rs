@@ -3,15 +3,10 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use pinna_files::{Column, FileError, Table};
+use pinna_files::{Column, FileError, Table, warn};
 use pinna_hrtf::{Degrees, Direction};
 
 use crate::Timeline;
-
-pub(crate) const DEGREES: &[&str] = &["degrees", "degree", "deg", "°", "º"];
-const AZIMUTH: Column = Column::new("azimuth", DEGREES);
-const ELEVATION: Column = Column::new("elevation", DEGREES);
-const DISTANCE: Column = Column::new("distance", &["metres", "meters", "m"]);
 
 /// A source's place at one moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,11 +94,15 @@ impl Trajectory {
     /// Reads keyframes from the columns `time,azimuth,elevation` and optionally `distance`.
     /// They are joined along great circles, and the ends are held.
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        let table = Table::read(path, &[Timeline::COLUMN, AZIMUTH, ELEVATION])?;
+        let columns = [Timeline::COLUMN, Column::AZIMUTH, Column::ELEVATION, Column::DISTANCE];
+        let table = Table::read_in_order(path, &columns, 3)?;
         let timeline = Timeline::from_table(&table)?;
-        let has_distance = table.names().any(|name| name == "distance");
-        let distances = has_distance.then(|| table.numbers(DISTANCE)).transpose()?;
-        let angles = table.numbers(AZIMUTH)?.into_iter().zip(table.numbers(ELEVATION)?);
+        let distances = table.optional_numbers(Column::DISTANCE)?;
+        let azimuths = table.numbers(Column::AZIMUTH)?;
+        warn_of_radians(&table, Column::AZIMUTH, &azimuths);
+        warn_of_long_steps(path, &azimuths);
+        table.note_unused(columns.into_iter().filter_map(|column| table.position(column)));
+        let angles = azimuths.into_iter().zip(table.numbers(Column::ELEVATION)?);
         let position = |(row, (azimuth, elevation))| {
             let direction = Direction::from_azimuth_elevation(Degrees(azimuth), Degrees(elevation))
                 .map_err(|problem| table.error_at(row, &problem.to_string()))?;
@@ -145,8 +144,13 @@ impl Trajectory {
 
     /// The time of the last keyframe, if there are keyframes.
     pub fn end_s(&self) -> Option<f64> {
+        self.timeline().map(Timeline::end_s)
+    }
+
+    /// The times of its keyframes, if it has any.
+    pub fn timeline(&self) -> Option<&Timeline> {
         match &self.shape {
-            Shape::Keyframes(timeline, _) => Some(timeline.end_s()),
+            Shape::Keyframes(timeline, _) => Some(timeline),
             _ => None,
         }
     }
@@ -176,5 +180,31 @@ impl Trajectory {
                 }
             }
         }
+    }
+}
+
+/// Many angles that stay within a turn in radians, and are hardly ever whole, may well be radians.
+pub(crate) fn warn_of_radians(table: &Table, column: Column, angles: &[f64]) {
+    let is_small = angles.iter().all(|angle| angle.abs() <= std::f64::consts::TAU + 1e-3);
+    let finely_given = angles.iter().filter(|angle| (*angle * 10.0).fract().abs() > 1e-6).count();
+    if is_small && 2 * finely_given >= angles.len() && angles.len() > 1 && !table.has_unit(column) {
+        let heading = table.position(column).map_or("", |index| table.heading(index));
+        let text = format!(
+            "its angles are all under 6.3°. If they are radians, say so in their headings, as in \
+             `{heading} (rad)`."
+        );
+        warn(table.path(), text);
+    }
+}
+
+/// A step from 350° to 10° is meant the short way, but one of a whole turn or more cannot be.
+fn warn_of_long_steps(path: &Path, azimuths: &[f64]) {
+    if let Some([from, to]) = azimuths.array_windows().find(|[from, to]| (to - from).abs() >= 360.0)
+    {
+        let text = format!(
+            "from azimuth {from} to {to} the source takes the shortest way, and makes no whole turn. \
+             To go round, put keyframes less than 180° apart."
+        );
+        warn(path, text);
     }
 }

@@ -147,12 +147,12 @@ fn text_is_read_as_rew_and_autoeq_save_it() {
 fn a_line_that_cannot_be_honoured_is_named() {
     for (line, cause) in [
         ("Include: other.txt", "cannot honour"),
-        ("GraphicEQ: 20 -1; 40 2", "cannot honour"),
-        ("Filter: ON IIR Order 1 Coefficients 1 0 1 -2", "IIR"),
+        ("Copy: L=R", "cannot honour"),
+        ("GraphicEQ: 20 -1; 40", "lacks its gain"),
+        ("Filter: ON IIR Order 1 Coefficients 1 0 1 -2", "stable"),
         ("Filter: ON PK Fc 100 Hz Gain 3 dB Q -1", "stable"),
         ("Filter: ON PK Fc 100 Hz Gain 300 dB Q 1", "±60"),
         ("Filter: ON PK Fc 100 Hz Q 1", "Gain is missing"),
-        ("Filter: ON PK Fc 20.125 Hz Gain 1.0 dB Q 1", "may be"),
         ("Filter: ON PK Fc NaN Hz Gain 1 dB Q 1", "plain number"),
         ("Filter ON PK Fc 100 Hz Gain 1 dB Q 1", "must start"),
         ("Channel: Q", "no channel"),

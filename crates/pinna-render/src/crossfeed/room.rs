@@ -52,7 +52,7 @@ impl RoomResponses {
     }
 
     /// Audio files with four channels in all: the left loudspeaker at the left and the right ear,
-    /// and then the right loudspeaker at the same.
+    /// and then the right loudspeaker at the same. Of one HeSuVi file, the front pair is taken.
     ///
     /// # Panics
     /// If there are no `files`.
@@ -60,6 +60,13 @@ impl RoomResponses {
         let (mut channels, last) = (Vec::<pinna_dsp::Sound>::new(), &files[files.len() - 1]);
         for path in files {
             let recording = read_audio(path)?;
+            if let Some(set) = HrirSet::of_hesuvi(&recording, 1.0).filter(|_| files.len() == 1) {
+                pinna_files::note(
+                    path,
+                    "it is taken as a HeSuVi file, whose front loudspeakers are used.",
+                );
+                return Ok(Self::of_set(&set, Degrees(30.0)));
+            }
             if let Some(other) =
                 channels.first().map(|first| first.rate).filter(|&rate| rate != recording.rate())
             {

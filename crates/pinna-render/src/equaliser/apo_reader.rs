@@ -1,258 +1,327 @@
 //! Equalizer APO text, as REW, AutoEq and people write it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use pinna_dsp::{Filter, FilterKind};
-use pinna_files::{FileError, parse_number};
+use pinna_dsp::{is_audio, read_audio};
+use pinna_files::{FileError, folded, quoted_list};
 
-use super::{ChannelSet, Equaliser, InvalidFilter, Stage};
+use super::apo_filter::{FilterLine, number};
+use super::channels::{ChannelName, parse_channels};
+use super::rew_table::RewTable;
+use super::{ChannelSet, Delay, Effect, Equaliser, InvalidFilter, Stage};
 
-pub(super) const CHANNEL_NAMES: [&str; 8] = ["L", "R", "C", "LFE", "RL", "RR", "SL", "SR"];
 const MAX_STAGES: usize = 1024;
-const MAX_SKIPPED: usize = 1024;
+const MAX_WARNINGS: usize = 1024;
+const MAX_INCLUDES: usize = 64;
 /// They would change the sound, so leaving them out would give a wrong result.
-const UNSUPPORTED: [&str; 13] = [
-    "include",
-    "convolution",
-    "graphiceq",
-    "delay",
-    "copy",
-    "stage",
-    "if",
-    "elseif",
-    "else",
-    "endif",
-    "eval",
-    "vstplugin",
-    "loudnesscorrection",
-];
+const UNSUPPORTED: [&str; 8] =
+    ["copy", "if", "elseif", "else", "endif", "eval", "vstplugin", "loudnesscorrection"];
 const HEADERS: [&str; 4] = ["dated", "notes", "equaliser", "equalizer"];
-/// Frequencies that an equaliser's author may mean, where a mark could be a decimal or a thousands one.
-const PLAUSIBLE_HZ: std::ops::RangeInclusive<f64> = 10.0..=30_000.0;
+
+/// What Fc means on an `LS` or `HS` line that has a Q.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShelfFrequency {
+    /// Where the shelf leaves its full gain, as in Equalizer APO.
+    Corner,
+    /// Where it has half its gain, as in REW and AutoEq.
+    Centre,
+}
+
+/// What a filter file leaves open.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ApoOptions {
+    /// By default it is the corner, with a warning.
+    pub shelf_frequency: Option<ShelfFrequency>,
+    /// Words from the `Device` line whose settings are wanted. A file for several devices needs it.
+    pub device: Option<String>,
+}
 
 impl Equaliser {
-    /// Reads a file. The second value names each line that was skipped and may matter.
+    /// Reads a file. The second value names each line that was skipped or guessed at.
     pub fn read(path: &Path) -> Result<(Self, Vec<String>), FileError> {
-        let (equaliser, skipped) = Self::parse(&pinna_files::read_text(path)?)
+        Self::read_with(path, &ApoOptions::default())
+    }
+
+    /// As [`read`](Self::read). An audio file is taken as a response to convolve with.
+    pub fn read_with(path: &Path, options: &ApoOptions) -> Result<(Self, Vec<String>), FileError> {
+        if is_audio(path) {
+            return Ok((Self { stages: vec![convolution(path)?], files: Vec::new() }, Vec::new()));
+        }
+        let text = pinna_files::read_text(path)?;
+        let (equaliser, warnings) = Reader::new(options)
+            .finish(&text, Some(path))
             .map_err(|error| FileError::malformed(path, error.to_string()))?;
-        Ok((
-            equaliser,
-            skipped.iter().map(|warning| format!("{}: {warning}", path.display())).collect(),
-        ))
+        let named = |warning: &String| format!("{}: {warning}", path.display());
+        Ok((equaliser, warnings.iter().map(named).collect()))
     }
 
-    /// As [`read`](Self::read), from text.
+    /// As [`read`](Self::read), from text, which cannot name other files.
     pub fn parse(text: &str) -> Result<(Self, Vec<String>), InvalidFilter> {
-        let (mut stages, mut skipped, mut channels, mut has_begun) =
-            (Vec::new(), Vec::new(), ChannelSet::All, false);
-        for (line, whole) in (1..).zip(text.lines()) {
-            let at_line = |problem: String| InvalidFilter(format!("line {line}: {problem}"));
-            let content =
-                whole.split('#').next().unwrap_or_default().trim_matches(|c: char| {
-                    c.is_whitespace() || "\"\u{feff}\u{200b};,".contains(c)
-                });
-            let lowered = content.to_lowercase();
-            let (key, rest) = lowered.split_once(':').unwrap_or(("", &lowered));
-            let words: Vec<_> = rest.split_whitespace().collect();
-            let stage = match key
-                .trim_end_matches(|c: char| c.is_ascii_digit() || c.is_whitespace())
-            {
-                "filter" => parse_filter(&words)
-                    .map_err(at_line)?
-                    .map(|filter| Stage::filter(channels.clone(), filter)),
-                "preamp" => Some(Stage::preamp(
-                    channels.clone(),
-                    number("the preamp", rest.trim(), &["db"]).map_err(at_line)?,
-                )),
-                "channel" => {
-                    channels = parse_channels(rest).map_err(at_line)?;
-                    None
-                }
-                command if UNSUPPORTED.contains(&command) => {
-                    return Err(at_line(format!(
-                        "Pinna cannot honour `{}`; remove the line, or put its effect as Filter lines",
-                        excerpt(content)
-                    )));
-                }
-                _ if words.contains(&"fc") || lowered.starts_with("preamp") => {
-                    return Err(at_line(format!(
-                        "`{}` must start with `Filter:` or `Preamp:`",
-                        excerpt(content)
-                    )));
-                }
-                command => {
-                    let is_header =
-                        !has_begun && (command.is_empty() || HEADERS.contains(&command));
-                    skipped.extend((!is_header && !content.is_empty()).then(|| {
-                        format!(
-                            "line {line}: `{}` is skipped, as it is no Filter, Preamp or Channel.",
-                            excerpt(content)
-                        )
-                    }));
-                    if skipped.len() > MAX_SKIPPED {
-                        return Err(at_line(format!(
-                            "over {MAX_SKIPPED} lines are no Filter, Preamp or Channel; check that this is the filter file"
-                        )));
-                    }
-                    continue;
-                }
-            };
-            has_begun = true;
-            stages.extend(stage.map(|stage| Stage { line: Some(line), ..stage }));
-            if stages.len() > MAX_STAGES {
-                return Err(at_line(format!("there are over {MAX_STAGES} filters; use fewer")));
-            }
-        }
-        if !has_begun {
-            return Err(InvalidFilter("there is no filter in it; write lines such as `Filter: ON PK Fc 1000 Hz Gain -3 dB Q 1`".into()));
-        }
-        stages.iter().try_for_each(|stage| stage.check(None))?;
-        Ok((Self { stages }, skipped))
+        Reader::new(&ApoOptions::default()).finish(text, None)
     }
 }
 
-fn excerpt(line: &str) -> String {
-    line.chars().take(60).collect()
+struct Reader<'a> {
+    options: &'a ApoOptions,
+    equaliser: Equaliser,
+    warnings: Vec<String>,
+    /// `None` for all.
+    channels: Option<Vec<ChannelName>>,
+    /// What the `Device` lines name, other than all.
+    devices: Vec<String>,
+    has_begun: bool,
 }
 
-fn number(what: &str, word: &str, units: &[&str]) -> Result<f64, String> {
-    parse_number(word, units)
-        .ok_or_else(|| format!("{what} is `{}`; write a plain number", excerpt(word)))
+/// Whether the lines that follow apply. It lasts to the end of one file.
+#[derive(Default)]
+struct Section {
+    is_for_other_device: bool,
+    is_for_capture: bool,
 }
 
-fn parse_channels(text: &str) -> Result<ChannelSet, String> {
-    let channel = |name: &str| {
-        let named = CHANNEL_NAMES
-            .iter()
-            .position(|known| known.eq_ignore_ascii_case(if name == "sub" { "lfe" } else { name }));
-        let numbered = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        named.or(numbered).ok_or_else(|| {
-            format!(
-                "there is no channel `{}`; use all, {} or a number from 1",
-                excerpt(name),
-                CHANNEL_NAMES.join(", ")
-            )
-        })
-    };
-    let names: Vec<_> = text
-        .split(|c: char| c.is_whitespace() || c == ',')
-        .filter(|name| !name.is_empty())
-        .collect();
-    match names[..] {
-        [] => Err("no channel is named; write `Channel: L`, for one".into()),
-        _ if names.contains(&"all") => Ok(ChannelSet::All),
-        _ => names.into_iter().map(channel).collect::<Result<_, _>>().map(ChannelSet::Only),
-    }
-}
-
-/// `None` for one that is off or empty.
-fn parse_filter(words: &[&str]) -> Result<Option<Filter>, String> {
-    let (code, settings) = match words {
-        ["off", ..] | ["on", "none", ..] | ["none", ..] => return Ok(None),
-        ["on", code, settings @ ..] => (*code, settings),
-        _ => return Err("a filter starts with ON or OFF and its type, as in `Filter: ON PK Fc 1000 Hz Gain -3 dB Q 1`".into()),
-    };
-    let (kind, usual_q) = match code {
-        "pk" | "peq" | "modal" => (FilterKind::Peak, None),
-        "ls" | "lsc" | "lsq" => (FilterKind::LowShelf, Some(Filter::FLATTEST_Q)),
-        "hs" | "hsc" | "hsq" => (FilterKind::HighShelf, Some(Filter::FLATTEST_Q)),
-        "lp" | "lpq" => (FilterKind::LowPass, Some(Filter::FLATTEST_Q)),
-        "hp" | "hpq" => (FilterKind::HighPass, Some(Filter::FLATTEST_Q)),
-        "bp" => (FilterKind::BandPass, Some(Filter::FLATTEST_Q)),
-        "no" => (FilterKind::Notch, Some(30.0)),
-        "ap" => (FilterKind::AllPass, None),
-        _ => {
-            return Err(format!(
-                "Pinna cannot honour a filter of type `{}`; use PK, LSC, HSC, LS, HS, LP, HP, LPQ, HPQ, BP, NO or AP",
-                excerpt(&code.to_uppercase())
-            ));
+impl<'a> Reader<'a> {
+    fn new(options: &'a ApoOptions) -> Self {
+        Self {
+            options,
+            equaliser: Equaliser::default(),
+            warnings: Vec::new(),
+            channels: None,
+            devices: Vec::new(),
+            has_begun: false,
         }
-    };
-    let is_shelf = matches!(kind, FilterKind::LowShelf | FilterKind::HighShelf);
-    let (mut hz, mut gain_db, mut q, mut slope, mut rest) = (None, None, None, None, settings);
-    loop {
-        let (slot, value, tail) = match rest {
-            [] => break,
-            ["fc", value, "khz", tail @ ..] => (&mut hz, 1000.0 * number("Fc", value, &[])?, tail),
-            ["fc", value, tail @ ..] => (&mut hz, frequency(value, settings)?, tail),
-            ["gain", value, tail @ ..] => (&mut gain_db, number("Gain", value, &["db"])?, tail),
-            ["q", value, tail @ ..] => (&mut q, number("Q", value, &[])?, tail),
-            ["bw", "oct", value, tail @ ..] => {
-                (&mut q, Filter::q_of_octaves(number("BW", value, &[])?), tail)
+    }
+
+    fn finish(
+        mut self,
+        text: &str,
+        path: Option<&Path>,
+    ) -> Result<(Equaliser, Vec<String>), InvalidFilter> {
+        self.read(text, path, "")?;
+        let chosen = self.devices.iter().filter(|device| self.is_wanted(device)).count();
+        let problem = match &self.options.device {
+            None if chosen > 1 => "it has settings for several devices",
+            Some(_) if chosen > 1 => "several of its devices have that name",
+            Some(_) if chosen == 0 && !self.devices.is_empty() => {
+                "none of its devices has that name"
             }
-            // REW notes a modal filter's aim, which its Q already holds.
-            ["t60", "target", _, tail @ ..] | ["hz" | "db" | "ms", tail @ ..] => {
-                rest = tail;
-                continue;
-            }
-            [value, tail @ ..] if is_shelf && rest.len() == settings.len() => {
-                (&mut slope, number("the slope", value, &["db"])? / 12.0, tail)
-            }
-            [word, ..] => {
-                return Err(format!(
-                    "Pinna cannot honour `{}` here; a filter takes Fc, Gain, and Q or BW Oct, each with a value",
-                    excerpt(word)
+            _ if self.has_begun => return Ok((self.equaliser, self.warnings)),
+            _ => {
+                return Err(InvalidFilter(
+                    "there is no filter in it; write lines such as `Filter: ON PK Fc 1000 Hz Gain -3 dB Q 1`"
+                        .into(),
                 ));
             }
         };
-        if slot.replace(value).is_some() {
-            return Err("a setting is given twice; remove one".into());
+        Err(InvalidFilter(format!(
+            "{problem}; keep one, or choose among {} with `eq apply --apo-device`",
+            quoted_list(&self.devices)
+        )))
+    }
+
+    fn is_wanted(&self, device: &str) -> bool {
+        let words = self.options.device.as_deref().map(folded).unwrap_or_default();
+        words.split(' ').all(|word| device.contains(word))
+    }
+
+    /// `origin` follows each line's number in messages, and is empty for the first file.
+    fn read(&mut self, text: &str, path: Option<&Path>, origin: &str) -> Result<(), InvalidFilter> {
+        let mut section = Section::default();
+        let mut table = None;
+        for (number, line) in (1..).zip(text.lines()) {
+            if let Some(header) = RewTable::of_header(line) {
+                table = Some(header);
+                continue;
+            }
+            let row =
+                table.as_ref().and_then(|table| Some(format!("Filter: {}", table.filter(line)?)));
+            let line = row.as_deref().unwrap_or(line);
+            let place = format!("line {number}{origin}");
+            let at_line = |problem: String| InvalidFilter(format!("{place}: {problem}"));
+            let is_padding = |c: char| c.is_whitespace() || "\"\u{feff}\u{200b};,".contains(c);
+            let content =
+                folded(line.split('#').next().unwrap_or_default().trim_matches(is_padding));
+            let (key, rest) = content.split_once(':').unwrap_or(("", &content));
+            let command = key.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
+            let command = if command.starts_with("filter") { "filter" } else { command };
+            let mut warnings = Vec::new();
+            let file = || named_file(line, path).map_err(at_line);
+            let stage = match command {
+                "device" | "stage" => {
+                    warnings.extend(self.enter(&mut section, command, rest.trim()));
+                    None
+                }
+                _ if section.is_for_other_device || section.is_for_capture => continue,
+                "include" => {
+                    let file = file()?;
+                    let text = pinna_files::read_text(&file)
+                        .map_err(|error| at_line(error.to_string()))?;
+                    if self.equaliser.files.len() >= MAX_INCLUDES {
+                        return Err(at_line(format!(
+                            "over {MAX_INCLUDES} files are included; check that none includes itself"
+                        )));
+                    }
+                    self.include(&text, file)?;
+                    None
+                }
+                "convolution" => {
+                    let file = file()?;
+                    let stage = convolution(&file).map_err(|error| at_line(error.to_string()))?;
+                    self.equaliser.files.push(file);
+                    Some(stage)
+                }
+                _ => {
+                    self.command(command, rest.trim(), &content, &mut warnings).map_err(at_line)?
+                }
+            };
+            self.warnings.extend(warnings.iter().map(|warning| format!("{place}: {warning}")));
+            if let Some(stage) = stage {
+                self.add(Stage { place: Some(place.clone()), ..stage })?;
+            }
+            if self.warnings.len() > MAX_WARNINGS {
+                return Err(at_line(format!(
+                    "over {MAX_WARNINGS} lines are no Filter, Preamp or Channel; check that this is \
+                     the filter file"
+                )));
+            } else if self.equaliser.stages.len() > MAX_STAGES {
+                return Err(at_line(format!("there are over {MAX_STAGES} filters; use fewer")));
+            }
         }
-        rest = tail;
+        Ok(())
     }
-    let (mut hz, gain_db) = (
-        hz.ok_or("Fc is missing; add it")?,
-        gain_db.or((!kind.has_gain()).then_some(0.0)).ok_or("Gain is missing; add it")?,
-    );
-    if gain_db != 0.0 && !kind.has_gain() {
-        return Err("this type of filter has no Gain; use a Preamp line".into());
+
+    fn add(&mut self, mut stage: Stage) -> Result<(), InvalidFilter> {
+        if let Some(names) = &self.channels {
+            stage.channels =
+                ChannelSet::Only(names.iter().filter_map(|name| name.usual_index()).collect());
+            stage.names.clone_from(names);
+        }
+        stage.check(None)?;
+        self.has_begun = true;
+        self.equaliser.stages.push(stage);
+        Ok(())
     }
-    if let Some(slope) = slope.filter(|_| q.is_none()) {
-        let a = 10f64.powf(gain_db / 40.0);
-        q = Some(((a + 1.0 / a) * (1.0 / slope - 1.0) + 2.0).sqrt().recip());
-        // With a slope, LS and HS give the shelf's corner, and LSC and HSC its centre.
-        let towards_centre = if code.len() > 2 {
-            0.0
-        } else if kind == FilterKind::LowShelf {
-            1.0
-        } else {
-            -1.0
-        };
-        hz *= 10f64.powf(towards_centre * gain_db.abs() / 80.0 / slope);
+
+    /// Starts the section of a `Device` or a `Stage` line, and may give a warning.
+    fn enter(&mut self, section: &mut Section, command: &str, names: &str) -> Option<String> {
+        if command == "stage" {
+            section.is_for_capture = names == "capture";
+            return section.is_for_capture.then(|| "the settings for capture are skipped.".into());
+        }
+        let is_all = names.split(';').any(|name| name.trim() == "all");
+        section.is_for_other_device = !is_all && !self.is_wanted(names);
+        if is_all
+            || self.devices.iter().any(|known| known == names)
+            || self.devices.len() > MAX_WARNINGS
+        {
+            return None;
+        }
+        self.devices.push(names.into());
+        let line = quoted_list([format!("Device: {names}")]);
+        self.options.device.is_none().then(|| format!("{line} is taken to be the device in use."))
     }
-    Ok(Some(Filter::new(
-        kind,
-        hz,
-        gain_db,
-        q.or(usual_q).ok_or("Q is missing; add it, or BW Oct")?,
-    )))
+
+    fn include(&mut self, text: &str, file: PathBuf) -> Result<(), InvalidFilter> {
+        self.equaliser.files.push(file.clone());
+        // A choice of channels ends with the file that makes it.
+        let channels = self.channels.clone();
+        self.read(text, Some(&file), &format!(" of {}", file.display()))?;
+        self.channels = channels;
+        Ok(())
+    }
+
+    /// The stage of a line that names no file, if it has one. All of its texts are in lower case.
+    fn command(
+        &mut self,
+        command: &str,
+        rest: &str,
+        content: &str,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Stage>, String> {
+        let line = quoted_list([content]);
+        match command {
+            _ if command != "notes" && content.contains('`') => {
+                Err(format!("Pinna cannot honour the expression in {line}; write its value"))
+            }
+            "filter" => {
+                self.has_begun = true;
+                let shelf_frequency = self.options.shelf_frequency;
+                let mut filter = FilterLine { shelf_frequency, warnings: Vec::new() };
+                let stage = filter.parse(rest)?;
+                warnings.append(&mut filter.warnings);
+                Ok(stage)
+            }
+            "preamp" => {
+                Ok(Some(Stage::preamp(ChannelSet::All, number("the preamp", rest, &["db"])?)))
+            }
+            "graphiceq" => graphic(rest).map(Some),
+            "delay" => delay(rest).map(Some),
+            "channel" => {
+                self.has_begun = true;
+                self.channels = parse_channels(rest)?;
+                Ok(None)
+            }
+            _ if UNSUPPORTED.contains(&command) => Err(format!(
+                "Pinna cannot honour {line}; remove the line, or put its effect as Filter lines"
+            )),
+            _ if content.split(' ').any(|word| word == "fc") || content.starts_with("preamp") => {
+                Err(format!("{line} must start with `Filter:` or `Preamp:`"))
+            }
+            _ => {
+                let is_header =
+                    !self.has_begun && (command.is_empty() || HEADERS.contains(&command));
+                if !is_header && !content.is_empty() {
+                    warnings
+                        .push(format!("{line} is skipped, as it is no Filter, Preamp or Channel."));
+                }
+                Ok(None)
+            }
+        }
+    }
 }
 
-/// REW writes 1200 Hz as `1,200` or `1.200`, by the user's language.
-fn frequency(word: &str, line: &[&str]) -> Result<f64, String> {
-    let digits = word.trim_end_matches("hz");
-    let Some((whole, rest)) = digits.split_once(['.', ',']) else {
-        return number("Fc", digits, &[]);
+/// The file after the colon of `line`, beside the file at `path`.
+fn named_file(line: &str, path: Option<&Path>) -> Result<PathBuf, String> {
+    let path = path.ok_or("Pinna cannot honour a file's name in text that is no file itself")?;
+    let name = line.split_once(':').map_or("", |(_, name)| name.trim().trim_matches('"'));
+    Ok(pinna_files::path_beside(path, name))
+}
+
+fn convolution(file: &Path) -> Result<Stage, FileError> {
+    let response = read_audio(file)?;
+    let file = std::path::absolute(file).unwrap_or(file.into());
+    Ok(Stage::effect(Effect::Convolution {
+        file,
+        rate: response.rate(),
+        taps: response.precise_channels().into(),
+    }))
+}
+
+/// Pairs of a frequency and a gain. Where there is no decimal point, commas are decimal marks.
+fn graphic(text: &str) -> Result<Stage, String> {
+    let has_points = text.contains('.');
+    let words = text.split(|c| c == ' ' || c == ';' || (c == ',' && has_points));
+    let words = words.filter(|word| !["", "hz", "db"].contains(word));
+    let values = words.map(|word| number("a value", word.trim_end_matches(','), &["hz", "db"]));
+    let values = values.collect::<Result<Vec<_>, _>>()?;
+    let (points, []) = values.as_chunks::<2>() else {
+        return Err(
+            "a frequency lacks its gain; write pairs as in `GraphicEQ: 20 -1.5; 40 0`".into()
+        );
     };
-    let mark = char::from(digits.as_bytes()[whole.len()]);
-    let grouped = || number("Fc", &format!("{whole}{rest}"), &[]);
-    if rest.find(['.', ',']) == Some(3) && !rest.contains(mark) {
-        return grouped();
-    }
-    let decimal = number("Fc", digits, &[])?;
-    if rest.len() != 3 || !PLAUSIBLE_HZ.contains(&(1000.0 * decimal)) || whole.starts_with('0') {
-        return Ok(decimal);
-    }
-    let mut others = line
-        .iter()
-        .filter(|other| **other != word)
-        .filter_map(|other| other.chars().find(|c| ".,".contains(*c)));
-    match others.next() {
-        _ if !PLAUSIBLE_HZ.contains(&decimal) => grouped(),
-        Some(other) if other != mark => grouped(),
-        _ => Err(format!(
-            "Fc `{digits}` may be {decimal} or {} Hz; write it without a thousands mark, and not with three decimals",
-            grouped()?
-        )),
-    }
+    let mut points = points.to_vec();
+    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    Ok(Stage::effect(Effect::Graphic(points)))
+}
+
+fn delay(text: &str) -> Result<Stage, String> {
+    let delay = if text.ends_with("ms") {
+        Delay::Milliseconds(number("the delay", text, &["ms"])?)
+    } else if text.ends_with("samples") {
+        Delay::Samples(number("the delay", text, &["samples"])?)
+    } else {
+        return Err("a delay needs its unit, as in `Delay: 1.5 ms` or `Delay: 72 samples`".into());
+    };
+    Ok(Stage::effect(Effect::Delay(delay)))
 }

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use pinna_dsp::{Biquad, Complex64, Ears, Filter, FilterKind, SampleRate, precise};
 
+use super::effect::{Form, MAX_TAPS, chained, graphic_gain_db, graphic_taps};
 use super::{Equaliser, InvalidFilter, yule_walker};
 use crate::Processor;
 use crate::crossfeed::kaiser_low_pass;
@@ -11,6 +12,8 @@ use crate::processor::{Matrix, Recursive};
 
 /// Steps from 0 Hz to Nyquist at which a target is sampled.
 const GRID: usize = 1 << 16;
+/// The block for which an equaliser that convolves is cheapest, unless a caller states its own.
+const USUAL_BLOCK: usize = 1024;
 const DECIMATION: usize = 10;
 const MAX_FIR_ORDER: usize = 2 * GRID;
 const MAX_RECURSIVE_ORDER: usize = 60;
@@ -52,6 +55,26 @@ pub struct Realisation {
     sections: Vec<Biquad>,
     /// Symmetric. Empty for a recursive design.
     taps: Vec<f64>,
+    /// What the settings hold beside a gain and parametric filters.
+    others: Others,
+    /// The graphic equalisers with minimum phase, in a design of biquads. Otherwise it is empty.
+    graphic_taps: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Others {
+    sections: Vec<Biquad>,
+    graphics: Vec<Vec<[f64; 2]>>,
+    /// Delays and responses, which every design keeps as they are. It is empty if there are none.
+    taps: Vec<f64>,
+}
+
+impl Others {
+    fn graphic_gain(&self, hz: f64) -> f64 {
+        10f64.powf(
+            self.graphics.iter().map(|points| graphic_gain_db(points, hz)).sum::<f64>() / 20.0,
+        )
+    }
 }
 
 impl Equaliser {
@@ -63,7 +86,10 @@ impl Equaliser {
         rate: SampleRate,
     ) -> Result<Realisation, InvalidFilter> {
         self.check(rate)?;
-        let (preamp_db, filters) = self.channel(channel);
+        let preamp_db = self.channel(channel).0;
+        let stages = self.stages.iter().filter(|stage| stage.acts_on(channel));
+        let filters: Vec<_> = stages.filter_map(|stage| stage.filter_at(rate)).collect();
+        let others = self.others(channel, rate)?;
         let (shape, order, most) = match design {
             Design::Biquads => (Shape::Bell, 2, 2),
             Design::LinearPhase(shape, order) => (shape, order.next_multiple_of(2), MAX_FIR_ORDER),
@@ -75,11 +101,17 @@ impl Equaliser {
                 "this design's order must be from 2 to {most}, not {order}"
             )));
         }
-        let (preamp, sections) = (
-            10f64.powf(preamp_db / 20.0),
-            filters.iter().map(|filter| filter.biquad(rate)).collect(),
-        );
-        let mut built = Realisation { preamp, filters, shape, rate, sections, taps: Vec::new() };
+        let preamp = 10f64.powf(preamp_db / 20.0);
+        let own_sections = filters.iter().map(|filter| filter.biquad(rate));
+        let sections = own_sections.chain(others.sections.iter().copied()).collect();
+        let graphic_taps = if design == Design::Biquads && !others.graphics.is_empty() {
+            graphic_taps(|hz| others.graphic_gain(hz), rate)
+        } else {
+            Vec::new()
+        };
+        let taps = Vec::new();
+        let mut built =
+            Realisation { preamp, filters, shape, rate, sections, taps, others, graphic_taps };
         let nyquist = f64::from(rate) / 2.0;
         let sampled = |steps: usize, top_hz: f64| {
             (0..=steps)
@@ -114,11 +146,32 @@ impl Equaliser {
         Ok(built)
     }
 
+    fn others(&self, channel: usize, rate: SampleRate) -> Result<Others, InvalidFilter> {
+        let mut others = Others::default();
+        for stage in &self.stages {
+            let (Some(effect), Some(turn)) = (&stage.effect, stage.turn_of(channel)) else {
+                continue;
+            };
+            match effect.form(turn, rate).map_err(|problem| stage.invalid(problem))? {
+                Form::Section(section) => others.sections.push(section),
+                Form::Graphic(points) => others.graphics.push(points.into()),
+                Form::Taps(taps) if others.taps.len() + taps.len() > MAX_TAPS => {
+                    let limit_s = rate.seconds(MAX_TAPS);
+                    let problem =
+                        format!("a channel's responses last over {limit_s:.0} s; shorten them");
+                    return Err(stage.invalid(problem));
+                }
+                Form::Taps(taps) => others.taps = chained(&others.taps, &taps),
+            }
+        }
+        Ok(others)
+    }
+
     /// Channels 0 and 1 as biquads.
     pub fn processor(&self, rate: SampleRate) -> Result<Processor, InvalidFilter> {
         Ok(Realisation::processor(
             [&self.realise(0, Design::Biquads, rate)?, &self.realise(1, Design::Biquads, rate)?],
-            1,
+            USUAL_BLOCK,
         ))
     }
 }
@@ -162,14 +215,26 @@ fn two_rate([full, low]: [Vec<f64>; 2]) -> Vec<f64> {
 impl Realisation {
     /// Runs a left and a right channel of one design. Blocks of `usual_block` frames are the cheapest.
     pub fn processor([left, right]: [&Self; 2], usual_block: usize) -> Processor {
-        if left.taps.is_empty() {
-            return Recursive::processor([&left.sections, &right.sections], left.rate);
+        let apart = |[left, right]: [&[f64]; 2], latency: usize| {
+            let [left, right] = [left, right]
+                .map(|taps| precise::narrowed(if taps.is_empty() { &[1.0] } else { taps }));
+            Matrix::processor(
+                [Ears::new(left, Vec::new()), Ears::new(Vec::new(), right)],
+                latency,
+                usual_block,
+            )
+        };
+        let designed = if left.taps.is_empty() {
+            Recursive::processor([&left.sections, &right.sections], left.rate)
+        } else {
+            apart([&left.taps, &right.taps], left.taps.len() / 2)
+        };
+        let causal = [left, right].map(|side| chained(&side.graphic_taps, &side.others.taps));
+        if causal.iter().all(Vec::is_empty) {
+            designed
+        } else {
+            designed.then(apart([&causal[0], &causal[1]], 0))
         }
-        let taps = [
-            Ears::new(precise::narrowed(&left.taps), Vec::new()),
-            Ears::new(Vec::new(), precise::narrowed(&right.taps)),
-        ];
-        Matrix::processor(taps, left.taps.len() / 2, usual_block)
     }
 
     /// An FIR design's taps; none for a recursive one.
@@ -179,43 +244,53 @@ impl Realisation {
 
     /// The gain that the settings ask for. Rectangles ask for no phase.
     pub fn wanted(&self, hz: f64) -> Complex64 {
-        match self.shape {
-            Shape::Bell => {
-                self.preamp
-                    * self
-                        .filters
-                        .iter()
-                        .map(|filter| filter.biquad(self.rate).response(hz, self.rate))
-                        .product::<Complex64>()
-            }
-            Shape::Rectangle => (self.preamp
-                * self.filters.iter().find_map(|filter| rectangle(filter, hz)).unwrap_or(1.0))
-            .into(),
-        }
+        let graphic_phase = Complex64::cis(self.gain_of(&self.graphic_taps, hz).arg());
+        self.wanted_of_design(hz) * graphic_phase * self.gain_of(&self.others.taps, hz)
     }
 
     /// The gain that it has, without its latency.
     pub fn achieved(&self, hz: f64) -> Complex64 {
-        if self.taps.is_empty() {
-            return self.sections.iter().map(|section| section.response(hz, self.rate)).product();
-        }
-        let (step, middle) = (Complex64::cis(TAU * hz / f64::from(self.rate)), self.taps.len() / 2);
-        (2.0 * self.taps[middle..].iter().rfold(Complex64::ZERO, |sum, tap| sum * step + tap).re
-            - self.taps[middle])
-            .into()
+        let designed: Complex64 = if self.taps.is_empty() {
+            self.sections.iter().map(|section| section.response(hz, self.rate)).product()
+        } else {
+            let middle = self.taps.len() / 2;
+            (2.0 * self.gain_of(&self.taps[middle..], hz).re - self.taps[middle]).into()
+        };
+        designed * self.gain_of(&self.graphic_taps, hz) * self.gain_of(&self.others.taps, hz)
     }
 
-    /// The wanted magnitude, while `sections` are still the filters' own.
-    fn target(&self, hz: f64) -> f64 {
-        let bell = || {
-            self.preamp
-                * self
-                    .sections
-                    .iter()
-                    .map(|section| section.response(hz, self.rate).norm())
-                    .product::<f64>()
+    /// It is 1 for no `taps`.
+    fn gain_of(&self, taps: &[f64], hz: f64) -> Complex64 {
+        let delay = Complex64::cis(-TAU * hz / f64::from(self.rate));
+        if taps.is_empty() {
+            return Complex64::ONE;
+        }
+        taps.iter().rfold(Complex64::ZERO, |sum, tap| sum * delay + tap)
+    }
+
+    /// The part of the wanted gain that the design is to have.
+    fn wanted_of_design(&self, hz: f64) -> Complex64 {
+        let parametric: Complex64 = match self.shape {
+            Shape::Bell => self
+                .filters
+                .iter()
+                .map(|filter| filter.biquad(self.rate).response(hz, self.rate))
+                .product(),
+            Shape::Rectangle => {
+                self.filters.iter().find_map(|filter| rectangle(filter, hz)).unwrap_or(1.0).into()
+            }
         };
-        if self.shape == Shape::Bell { bell() } else { self.wanted(hz).re }
+        let others = self.others.sections.iter().map(|section| section.response(hz, self.rate));
+        self.preamp * self.others.graphic_gain(hz) * parametric * others.product::<Complex64>()
+    }
+
+    /// That part's magnitude, while `sections` are still the filters' own.
+    fn target(&self, hz: f64) -> f64 {
+        if self.shape != Shape::Bell {
+            return self.wanted_of_design(hz).norm();
+        }
+        let gains = self.sections.iter().map(|section| section.response(hz, self.rate).norm());
+        self.preamp * self.others.graphic_gain(hz) * gains.product::<f64>()
     }
 }
 
@@ -227,8 +302,8 @@ fn rectangle(filter: &Filter, hz: f64) -> Option<f64> {
         FilterKind::Peak => is_within.then_some(gain),
         FilterKind::LowShelf => (hz < filter.hz).then_some(gain),
         FilterKind::HighShelf => (hz > filter.hz).then_some(gain),
-        FilterKind::HighPass => (hz < filter.hz).then_some(0.0),
-        FilterKind::LowPass => (hz > filter.hz).then_some(0.0),
+        FilterKind::HighPass | FilterKind::FirstOrderHighPass => (hz < filter.hz).then_some(0.0),
+        FilterKind::LowPass | FilterKind::FirstOrderLowPass => (hz > filter.hz).then_some(0.0),
         FilterKind::BandPass => (!is_within).then_some(0.0),
         FilterKind::Notch => is_within.then_some(0.0),
         _ => None,

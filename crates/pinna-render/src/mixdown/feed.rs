@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use pinna_dsp::{AudioReader, Resampler, SampleRate};
+use pinna_dsp::{AudioReader, ChannelMask, Resampler, SampleRate};
 use pinna_files::FileError;
 use pinna_hrtf::Interpolator;
 
 use super::voice::Voice;
+use crate::loudspeakers::loudspeakers;
 use crate::propagation::Propagation;
-use crate::{Layout, Placement, Source, Trajectory};
+use crate::{Placement, Source, Trajectory};
 
 /// Distance is looked up once in this many samples.
 const DISTANCE_STEP: usize = 16;
@@ -58,16 +59,18 @@ impl Feed {
         if matches!(source.placement, Placement::Mixed(_)) && channels > 1 {
             notes.push(format!("The {channels} channels of {name} were mixed to mono."));
         }
-        let routes = routes(&source.placement, channels).map_err(|problem| {
+        let routes = routes(source, channels, reader.mask()).map_err(|problem| {
             FileError::unsupported(
                 &source.audio,
                 format!("it has {channels} channel(s), {problem}"),
             )
         })?;
         let (first, duration_s) = (&routes[0].1, rate.seconds(frames));
-        if let Some(end_s) = first.end_s().filter(|&end_s| end_s > 1.01 * duration_s) {
-            notes.push(format!("The path lasts {end_s} s but {name} only {duration_s:.3} s, so its end is not heard."));
-        }
+        notes.extend(
+            first
+                .timeline()
+                .and_then(|times| times.mismatch("The path", &name.to_string(), duration_s)),
+        );
         let length =
             frames + first.farthest_m().map_or(0, |farthest_m| Propagation::tail(farthest_m, rate));
         let start = rate.samples(source.start_s);
@@ -162,8 +165,12 @@ impl Lane {
 type Route = (Range<usize>, Trajectory, Option<usize>);
 
 /// The error ends a sentence that gives the number of channels.
-fn routes(placement: &Placement, channels: usize) -> Result<Vec<Route>, String> {
-    match placement {
+fn routes(
+    source: &Source,
+    channels: usize,
+    mask: Option<ChannelMask>,
+) -> Result<Vec<Route>, String> {
+    match &source.placement {
         Placement::Mixed(trajectory) => Ok(vec![(0..channels, trajectory.clone(), None)]),
         &Placement::Channel(channel, _) if channel >= channels => {
             Err(format!("so there is no channel {}; choose a lower one", channel + 1))
@@ -178,18 +185,7 @@ fn routes(placement: &Placement, channels: usize) -> Result<Vec<Route>, String> 
             Ok((0..2).map(|ear| (ear..ear + 1, trajectory.clone(), Some(ear))).collect())
         }
         Placement::Loudspeakers(layout) => {
-            let candidates = layout.as_ref().map_or(Layout::ALL, std::slice::from_ref);
-            let fitting = candidates
-                .iter()
-                .map(|layout| layout.directions())
-                .find(|directions| directions.len() == channels);
-            let directions = fitting.ok_or_else(|| {
-                let needs: Vec<_> = candidates
-                    .iter()
-                    .map(|layout| format!("{} takes {}", layout.name(), layout.directions().len()))
-                    .collect();
-                format!("but {}; give it a place such as `at = [30, 0]`", needs.join(", "))
-            })?;
+            let directions = loudspeakers(&source.audio, *layout, channels, mask)?;
             Ok(directions
                 .into_iter()
                 .enumerate()

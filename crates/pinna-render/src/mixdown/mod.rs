@@ -9,9 +9,9 @@ mod voice;
 use std::path::Path;
 use std::sync::Arc;
 
-use pinna_dsp::{AudioReader, Ears, SampleRate, WavWriter, peak};
+use pinna_dsp::{AudioOutput, AudioReader, Ears, Level, SampleRate};
 use pinna_files::FileError;
-use pinna_hrtf::Interpolator;
+use pinna_hrtf::{Direction, Interpolator};
 use rayon::prelude::*;
 
 use crate::{HeadMotion, OverlapAdd, Processor, Scene};
@@ -44,6 +44,8 @@ pub struct Rendered {
     pub frames: usize,
     /// The largest magnitude; full scale is 1.
     pub peak: f32,
+    /// The gain that the [level](Mixdown::at_level) gave.
+    pub gain_db: f64,
 }
 
 /// A scene whose files are open and have the channels that it asks for.
@@ -53,6 +55,7 @@ pub struct Mixdown {
     rate: SampleRate,
     notes: Vec<String>,
     headphones: Option<Processor>,
+    level: Level,
 }
 
 impl Mixdown {
@@ -70,13 +73,38 @@ impl Mixdown {
             .iter()
             .zip(readers)
             .map(|(source, reader)| Feed::new(source, reader, rate, &mut notes));
-        Ok(Some(Self {
-            feeds: feeds.collect::<Result<_, _>>()?,
-            head: scene.head.clone(),
-            rate,
-            notes,
-            headphones: None,
-        }))
+        let feeds: Vec<Feed> = feeds.collect::<Result<_, _>>()?;
+        let end = feeds.iter().flat_map(Feed::voices).map(|voice| voice.sounding.end).max();
+        let duration_s = rate.seconds(end.unwrap_or(0));
+        let timeline = scene.head.timeline();
+        notes.extend(
+            timeline
+                .and_then(|times| times.mismatch("The head's movement", "the sound", duration_s)),
+        );
+        let head = scene.head.clone();
+        Ok(Some(Self { feeds, head, rate, notes, headphones: None, level: Level::Unchanged }))
+    }
+
+    /// Writes the mix at this level.
+    pub fn at_level(self, level: Level) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Where the head has the sources, at even times along each of them.
+    pub fn directions(&self) -> Vec<Direction> {
+        const MOMENTS: usize = 200;
+        let mut directions = Vec::new();
+        for voice in self.feeds.iter().flat_map(Feed::voices) {
+            let is_still = voice.trajectory.is_still() && self.head.is_still();
+            for moment in 0..=if is_still { 0 } else { MOMENTS } {
+                let time_s = voice.duration_s * moment as f64 / MOMENTS as f64;
+                let head = self.head.at(self.rate.seconds(voice.sounding.start) + time_s);
+                directions.push(
+                    head.relative(voice.trajectory.position(time_s, voice.duration_s).direction),
+                );
+            }
+        }
+        directions
     }
 
     /// Sends the mix through `processor`, such as a headphone equaliser. Its latency is not removed.
@@ -94,7 +122,7 @@ impl Mixdown {
         &self.notes
     }
 
-    /// Writes a stereo file of 32-bit floats, which appears only once it is whole.
+    /// Writes a stereo [`AudioOutput`], which appears only once it is whole.
     /// `progress` hears the frames done and their total.
     ///
     /// # Panics
@@ -134,13 +162,13 @@ impl Mixdown {
             for (voice, excerpt) in voices.iter().zip(excerpts) {
                 stage.add(voice, excerpt, start, ears.as_mut().map(Vec::as_mut_slice));
             }
-            (peak(&ears.left).max(peak(&ears.right)), ears)
+            ears
         };
-        let (mut writer, mut loudest) = (WavWriter::create(output, self.rate, frames)?, 0f32);
-        let mut write = |spans: Vec<(f32, Ears<Vec<f32>>)>| {
-            spans.iter().try_for_each(|(own_peak, ears)| {
+        let mut writer =
+            AudioOutput::new(output).with_level(self.level).create(2, self.rate, frames)?;
+        let mut write = |spans: Vec<Ears<Vec<f32>>>| {
+            spans.iter().try_for_each(|ears| {
                 let Some(headphones) = &mut self.headphones else {
-                    loudest = loudest.max(*own_peak);
                     return writer.write(ears.as_ref().map(Vec::as_slice));
                 };
                 let mut frames: Vec<_> = ears
@@ -151,7 +179,6 @@ impl Mixdown {
                     .collect();
                 headphones.process(&mut frames);
                 let samples = pinna_dsp::precise::narrowed(frames.as_flattened());
-                loudest = loudest.max(peak(&samples));
                 writer.write_interleaved(&samples)
             })
         };
@@ -168,7 +195,7 @@ impl Mixdown {
             progress(frames.min(start + batch), frames);
         }
         write(rendered)?;
-        writer.finish()?;
-        Ok(Rendered { frames, peak: loudest })
+        let written = writer.finish()?;
+        Ok(Rendered { frames, peak: written.peak, gain_db: written.gain_db })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pinna_dsp::{AudioReader, WavWriter, peak};
+use pinna_dsp::{AudioOutput, AudioReader, peak};
 use pinna_files::FileError;
 
 use super::{Frame, Processor};
@@ -22,6 +22,8 @@ pub struct Processed {
     pub peak: f32,
     /// The gain that matched the loudness. `None` if that was not asked for, or has no value.
     pub matching_gain_db: Option<f64>,
+    /// The gain that the output's level then gave.
+    pub gain_db: f64,
 }
 
 /// A file, read through a processor for each two of its channels. Their latency is removed and their tail kept.
@@ -120,7 +122,7 @@ fn filter(processors: &mut [Processor], channels: usize, early: &mut usize, batc
     batch.drain(..dropped * channels);
 }
 
-/// Writes `input` to a float WAV file as [`Streamed`] reads it. To match the output's loudness to
+/// Writes `input` to an audio file as [`Streamed`] reads it. To match the output's loudness to
 /// the input's, the file is read twice.
 ///
 /// # Panics
@@ -128,6 +130,17 @@ fn filter(processors: &mut [Processor], channels: usize, early: &mut usize, batc
 pub fn process_file(
     input: &Path,
     output: &Path,
+    channels: usize,
+    processors: Vec<Processor>,
+    matches_loudness: bool,
+) -> Result<Processed, FileError> {
+    process_file_into(input, &AudioOutput::new(output), channels, processors, matches_loudness)
+}
+
+/// As [`process_file`], at the level of `output`. Unless that states a channel mask, the input's is kept.
+pub fn process_file_into(
+    input: &Path,
+    output: &AudioOutput,
     channels: usize,
     mut processors: Vec<Processor>,
     matches_loudness: bool,
@@ -143,14 +156,16 @@ pub fn process_file(
     }
     let reader = AudioReader::open(input)?;
     let (rate, length) = (reader.rate(), reader.frames()?);
+    let mut output = output.clone();
+    output.mask = output.mask.or(reader.mask().filter(|_| channels == reader.channels()));
     let mut stream = Streamed::new(reader, channels, processors);
     let (frames, mut early, mut processors) = (
         length + stream.flush - stream.early,
         stream.early,
         std::mem::take(&mut stream.processors),
     );
-    let (mut writer, mut loudest) =
-        (WavWriter::with_channels(output, channels as u16, rate, frames)?, 0f32);
+    let mut writer = output.create(channels, rate, frames)?;
+    let mut loudest = 0f32;
     // One core filters a batch, while the other writes the last and reads the next.
     let (mut batch, mut done) = (stream.read()?, Vec::new());
     while !batch.is_empty() || !done.is_empty() {
@@ -165,12 +180,12 @@ pub fn process_file(
     }
     if !loudest.is_finite() {
         return Err(FileError::too_large(
-            output,
+            &output.path,
             "the filters raise the sound beyond any number; lower their gains",
         ));
     }
-    writer.finish()?;
-    Ok(Processed { frames, peak: loudest, matching_gain_db })
+    let written = writer.finish()?;
+    Ok(Processed { frames, peak: written.peak, matching_gain_db, gain_db: written.gain_db })
 }
 
 fn loudness_lost_db(

@@ -5,7 +5,7 @@ mod kernels;
 
 use pinna_dsp::{Binaural, Ears};
 
-pub use file::{Processed, Streamed, process_file};
+pub use file::{Processed, Streamed, process_file, process_file_into};
 pub(crate) use kernels::{Kernel, Matrix, Path, Paths, Recursive};
 
 /// The left and the right sample.
