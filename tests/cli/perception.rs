@@ -209,3 +209,30 @@ fn a_run_has_the_scores_that_quality_gives_its_audio() {
     );
     assert!(sample["clips"] == 4 && sample["of"].as_u64() > Some(30), "{sample}");
 }
+
+#[test]
+fn quality_reports_unequal_lengths_with_every_metric() {
+    let (folder, noise) = (scratch("quality lengths"), white_noise(96_000));
+    write_ears(&folder.join("whole.wav"), 48_000, &noise, 1.0);
+    write_ears(&folder.join("cut.wav"), 48_000, &noise[..72_000], 1.0);
+    for metric in ["visqol", "peaq", "spatial"] {
+        let changes = |test: &str| {
+            let call = format!("quality whole.wav {test} --metric {metric}");
+            printed_json(&folder, &call)["changes"].as_array().unwrap().len()
+        };
+        assert_eq!((changes("whole.wav"), changes("cut.wav")), (0, 1), "{metric}");
+    }
+}
+
+#[test]
+fn octaves_far_under_the_sound_get_no_spatial_error() {
+    let folder = scratch("quality bands");
+    let fade = |(n, x): (usize, f32)| x * (n as f32 / 48_000.0 * TAU / 2.0).sin().powi(2);
+    let sound: Vec<f32> = tone(48_000, 0.1, 1.0).enumerate().map(fade).collect();
+    write_ears(&folder.join("a.wav"), 48_000, &sound, 1.0);
+    write_ears(&folder.join("b.wav"), 48_000, &sound, 0.5);
+    let scores = printed_json(&folder, "quality a.wav b.wav --metric spatial");
+    let bands = scores["spatial_bands"].as_array().unwrap();
+    assert!((1..=3).contains(&bands.len()), "{bands:?}");
+    assert!(bands.iter().all(|band| is_near(&band["ild_error_db"], 6.02, 0.01)), "{bands:?}");
+}

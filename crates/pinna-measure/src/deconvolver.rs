@@ -1,13 +1,16 @@
 //! From an excitation and its recording to the response.
 
 use pinna_compute::Device;
-use pinna_dsp::{SampleRate, precise};
+use pinna_dsp::{Filter, FilterKind, SampleRate, precise};
 
 use crate::division::{divide, divide_spectra};
-use crate::{MeasureError, Sequence, check_audible, check_band, recognise};
+use crate::plausibility::doubt;
+use crate::{Doubt, MeasureError, Sequence, check_audible, check_band, recognise};
 
 /// A harmonic's window opens this long before its peak, for its ringing.
 const HARMONIC_LEAD_S: f64 = 0.005;
+/// A harmonic's window takes this share of the time to the next lower one, whose ringing fills the rest.
+const HARMONIC_SHARE: f64 = 0.8;
 /// A response is at least this long, even if the recording ends with the excitation.
 const LEAST_RESPONSE_S: f64 = 0.05;
 
@@ -56,6 +59,8 @@ pub struct Measured {
     pub harmonics: Vec<Harmonic>,
     /// The recording ended before the response had, so its end is missing at some frequencies.
     pub is_cut_short: bool,
+    /// Why it is probably wrong.
+    pub doubt: Option<Doubt>,
 }
 
 /// The response of one order of distortion.
@@ -174,12 +179,16 @@ impl Deconvolver {
                 (sequence.response(&[&parts[0], &parts[1]], false, device)?, self.whole_band_hz())
             }
         };
+        // A periodic response that starts before time zero shows at the end of its period.
+        let negative = if matches!(self.kind, Kind::Periodic(_)) { response.len() / 8 } else { 0 };
+        let doubt = doubt(&response, negative, 0, None, band_hz, self.rate);
         response.resize(crate::check_length(self.length.unwrap_or(response.len()))?, 0.0);
         Ok(Measured {
             response: [vec![0.0; self.lead], response].concat(),
             band_hz,
             harmonics: Vec::new(),
             is_cut_short: false,
+            doubt,
         })
     }
 
@@ -243,7 +252,7 @@ impl Deconvolver {
         let (circular, band_hz) =
             divide(recording, &self.single, size, self.band_hz, self.rate, device)?;
         // Time zero is at `size`, so that earlier times have a place too.
-        let window = |start: usize, length: usize| {
+        let window = |circular: &[f64], start: usize, length: usize| {
             self.mean_of_repeats(
                 |at| if at < size + recording.len() { circular[at % size] } else { 0.0 },
                 start..start + length,
@@ -264,8 +273,14 @@ impl Deconvolver {
         let length =
             crate::check_length(self.length.unwrap_or(if held > peak { held } else { least }))?;
         let lead = self.lead.min(size);
-        let response = window(size - lead, lead + length);
+        let response = window(&circular, size - lead, lead + length);
+        let period = (self.repeats > 1).then_some(self.period);
+        let doubt = doubt(&circular, size - recording.len(), lead, period, band_hz, self.rate);
 
+        let mut overtones = circular;
+        if time_constant_s.is_some() && self.highest_harmonic > 1 {
+            remove_bass(&mut overtones, size - recording.len(), band_hz, self.rate);
+        }
         let harmonic = |order: usize| {
             let [advance_s, next_s] =
                 [order, order - 1].map(|k| time_constant_s.unwrap_or(0.0) * (k as f64).ln());
@@ -276,8 +291,10 @@ impl Deconvolver {
                 && self.rate.samples(advance_s) + lead < self.single.len();
             let own = is_apart.then(|| {
                 window(
+                    &overtones,
                     size + peak - lead - self.rate.samples(advance_s),
-                    (spacing - lead).min(length.saturating_sub(peak) + lead),
+                    ((HARMONIC_SHARE * (spacing - lead) as f64) as usize)
+                        .min(length.saturating_sub(peak) + lead),
                 )
             })?;
             let level_db =
@@ -285,6 +302,25 @@ impl Deconvolver {
             Some(Harmonic { order, advance_s, response: own, level_db })
         };
         let harmonics = (2..=self.highest_harmonic).map_while(harmonic).collect();
-        Ok(Measured { response, band_hz, harmonics, is_cut_short: held <= peak })
+        Ok(Measured { response, band_hz, harmonics, is_cut_short: held <= peak, doubt })
     }
+}
+
+/// The band's lower edge rings long before the linear response, where the harmonics lie. No harmonic
+/// is as low as that edge, so a high-pass an octave above it takes out only the ringing. It starts at
+/// the last `negative` samples of the `circular` response, which come before time zero.
+fn remove_bass(
+    circular: &mut [f64],
+    negative: usize,
+    [low_hz, high_hz]: [f64; 2],
+    rate: SampleRate,
+) {
+    // These make a Butterworth filter of order 8.
+    const QS: [f64; 4] = [0.5098, 0.6013, 0.9, 2.5629];
+    let cutoff_hz = (2.0 * low_hz).clamp(1.0, (0.9 * high_hz).max(1.0));
+    circular.rotate_right(negative);
+    for q in QS {
+        Filter::new(FilterKind::HighPass, cutoff_hz, 0.0, q).biquad(rate).apply(circular);
+    }
+    circular.rotate_left(negative);
 }

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use pinna_files::FileError;
 
-const EXTENSIONS: [&str; 6] = ["wav", "wave", "flac", "mp3", "ogg", "oga"];
 /// Links can make a folder endless, so the search stops this many folders down.
 const MAX_DEPTH: usize = 16;
 
@@ -68,7 +67,7 @@ impl FilePairs {
         }
         if found.pairs.is_empty() {
             let problem = format!(
-                "no WAV, FLAC, MP3 or Ogg file here has the name of one in {}; give each pair one \
+                "no audio file here has the name of one in {}; give each pair one \
                  name",
                 reference_folder.display()
             );
@@ -100,5 +99,5 @@ fn audio_below(root: &Path, inner: &Path, depth: usize) -> Result<Vec<PathBuf>, 
 
 fn is_audio(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+    pinna_dsp::AUDIO_ENDINGS.iter().any(|known| extension.eq_ignore_ascii_case(known))
 }

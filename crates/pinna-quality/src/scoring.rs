@@ -11,6 +11,9 @@ use crate::{
     MODEL_RATE, Peaq, QualityError, Spatial, Visqol, delay_between, peaq, spatial, visqol,
 };
 
+/// Lengths that differ by less than this share of the reference's count as equal for ViSQOL.
+const UNEQUAL_SHARE: f64 = 0.01;
+
 /// Which scores are wanted for a pair of sounds, and how the pair is prepared.
 ///
 /// Unlike [`peaq`], [`visqol`] and [`spatial`], this resamples, aligns, trims and pads the sounds
@@ -136,6 +139,14 @@ impl Scoring {
     }
 
     fn add_visqol(&self, pair: &Pair, scores: &mut PairScores) {
+        let [reference_s, test_s] =
+            [&pair.reference, &pair.test].map(|sound| MODEL_RATE.seconds(sound[0].samples.len()));
+        if (reference_s - test_s).abs() > UNEQUAL_SHARE * reference_s {
+            scores.changes.push(format!(
+                "The lengths differ: the reference lasts {reference_s:.3} s and the test {test_s:.3} s. \
+                 ViSQOL scores only what it can match to the reference."
+            ));
+        }
         let (before, after) = Visqol::padding(pair.shorter_length());
         if before > 0 {
             scores.changes.push(format!(

@@ -32,7 +32,8 @@ pub struct Spatial {
     pub coherence_error: f64,
     /// Of those [`BandLevels`] that are within 80 dB of the reference's strongest.
     pub lsd_db: f64,
-    /// For each octave in which both signals have sound at both ears.
+    /// For each octave in which both signals have sound at both ears, and the reference is within
+    /// 80 dB of its strongest.
     pub bands: Vec<BandErrors>,
 }
 
@@ -87,9 +88,13 @@ pub fn spatial(reference: &[Sound], test: &[Sound]) -> Result<Spatial, QualityEr
     let whole = segments.iter().map(|segment| segment.0).fold(Sums::default(), Sums::plus);
     let [ild_error_db, itd_error_us, coherence_error, lsd_db] =
         whole.means().ok_or(QualityError::Silent("test's left or right channel"))?;
-    let band = |(band, &centre_hz): (usize, &f64)| {
-        let sums = segments.iter().map(|segment| segment.1[band]).fold(Sums::default(), Sums::plus);
-        let [ild_error_db, itd, coherence_error, _] = sums.means()?;
+    let band_sums: [Sums; 8] = std::array::from_fn(|band| {
+        segments.iter().map(|segment| segment.1[band]).fold(Sums::default(), Sums::plus)
+    });
+    let strongest = band_sums.iter().map(|sums| sums.1).fold(0.0, f64::max);
+    let band = |(sums, centre_hz): (Sums, f64)| {
+        let is_audible = sums.1 >= strongest * 10f64.powf(-RANGE_DB / 10.0);
+        let [ild_error_db, itd, coherence_error, _] = sums.means().filter(|_| is_audible)?;
         Some(BandErrors {
             centre_hz,
             ild_error_db,
@@ -102,7 +107,7 @@ pub fn spatial(reference: &[Sound], test: &[Sound]) -> Result<Spatial, QualityEr
         itd_error_us,
         coherence_error,
         lsd_db,
-        bands: OCTAVES_HZ.iter().enumerate().filter_map(band).collect(),
+        bands: band_sums.into_iter().zip(OCTAVES_HZ).filter_map(band).collect(),
     })
 }
 

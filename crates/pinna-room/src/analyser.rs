@@ -5,7 +5,8 @@ use pinna_dsp::{Band, SampleRate, precise};
 use rayon::prelude::*;
 
 use crate::band_filter::Bank;
-use crate::{BandFilter, BandResult, ChannelResult, NoiseHandling, RoomError};
+use crate::shape::misshape;
+use crate::{BandFilter, BandResult, ChannelResult, Fault, NoiseHandling, RoomError};
 
 /// The early part of a response.
 pub(crate) const EARLY_S: f64 = 0.08;
@@ -167,7 +168,18 @@ impl<'a> Response<'a> {
         })
     }
 
-    fn result(&self, channel: String, rate: SampleRate, bands: Vec<BandResult>) -> ChannelResult {
+    fn result(
+        &self,
+        channel: String,
+        rate: SampleRate,
+        mut bands: Vec<BandResult>,
+    ) -> ChannelResult {
+        if let Some(fault) = misshape(self.samples, rate).map(Fault::NoImpulseResponse) {
+            bands
+                .iter_mut()
+                .flat_map(|band| &mut band.readings)
+                .for_each(|one| one.fault = Some(fault));
+        }
         // The last millisecond before the onset is the direct sound's own rise.
         let before = &self.samples[..self.onset.saturating_sub(rate.samples(0.001))];
         let has_clear_onset = precise::dot(before, before)

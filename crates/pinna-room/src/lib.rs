@@ -20,6 +20,7 @@ mod lundeby;
 mod monaural;
 mod parameter;
 mod results;
+mod shape;
 mod spatial;
 mod summary;
 
@@ -28,6 +29,7 @@ pub use band_filter::BandFilter;
 pub use decay::NoiseHandling;
 pub use parameter::Parameter;
 pub use results::{BandResult, ChannelResult, Curve, Fault, Reading};
+pub use shape::Misshape;
 pub use summary::{
     SingleNumber, Spread, predicted_deviation_s, repeatability_percent, single_numbers, spreads,
 };

@@ -2,10 +2,13 @@
 
 use pinna_dsp::Band;
 
-use crate::Parameter;
+use crate::{Misshape, Parameter};
 
 /// Above these, in ‰ and in %, a decay is too bent to have one decay time (ISO 3382-2, annex B).
 const SUSPECT_BEND: f64 = 10.0;
+/// Above these non-linearities in ‰, a line says nothing about a decay. The first is for EDT, whose
+/// range holds the step of the direct sound.
+const POOR_FIT: [f64; 2] = [400.0, 150.0];
 
 /// Why a value is not valid.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -39,6 +42,14 @@ pub enum Fault {
     /// A ratio or a fit has nothing to work on.
     #[error("the response has no energy in a part that this needs")]
     NoEnergy,
+    /// The sound does not have the shape of an impulse response.
+    #[error("this is no impulse response: {0}")]
+    NoImpulseResponse(Misshape),
+    /// The decay is so far from a straight line that the line's slope means nothing.
+    #[error(
+        "the decay is not straight, with a non-linearity of {0:.0} ‰; look for an echo or a noise in it"
+    )]
+    PoorFit(f64),
 }
 
 /// One parameter in one band.
@@ -89,8 +100,13 @@ impl Reading {
         let ringing = product
             .filter(|&product| product <= least_product)
             .map(|product| Fault::FilterRings { product, needed: least_product });
+        let limit = POOR_FIT[usize::from(parameter != Parameter::Edt)];
+        let bend = line.map(|line| 1000.0 * (1.0 - line.correlation.powi(2)));
         Self {
-            fault: reading.fault.or(ringing),
+            fault: reading
+                .fault
+                .or(ringing)
+                .or(bend.filter(|&bend| bend > limit).map(Fault::PoorFit)),
             correlation: line.map(|line| line.correlation),
             ..reading
         }
@@ -186,5 +202,13 @@ impl ChannelResult {
     /// `None` unless it was measured and is valid.
     pub fn value(&self, band: Option<Band>, parameter: Parameter) -> Option<f64> {
         self.bands.iter().find(|found| found.band == band)?.value(parameter)
+    }
+
+    /// How its sound differs from an impulse response, which leaves none of its values valid.
+    pub fn misshape(&self) -> Option<Misshape> {
+        match self.bands.first()?.readings.first()?.fault {
+            Some(Fault::NoImpulseResponse(misshape)) => Some(misshape),
+            _ => None,
+        }
     }
 }

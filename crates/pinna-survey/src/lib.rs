@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 use pinna_dsp::{SampleRate, precise, read_audio};
 use pinna_files::FileError;
-use pinna_hrtf::{Direction, HrirSet};
+use pinna_hrtf::{Direction, Reception, SofaFile};
 use pinna_progress::Progress;
 use pinna_room::{Analyser, ChannelResult, Layout, Reference, RoomError, Spread, spreads};
 use rayon::prelude::*;
@@ -36,7 +36,7 @@ const MAX_FRAMES: usize = 1 << 24;
 pub struct SurveyRequest {
     /// The bands, the filters and the handling of noise.
     pub analyser: Analyser,
-    /// `None` takes each channel of an audio file by itself, and a SOFA file as binaural.
+    /// `None` takes each channel of an audio file by itself, and a SOFA file of two receivers as binaural.
     pub layout: Option<Layout>,
     /// Whether the files hold noise that is switched off, and not impulse responses.
     pub is_interrupted_noise: bool,
@@ -58,8 +58,8 @@ pub struct RoomSurvey {
 struct Position {
     /// Its name, or its path if another has that name.
     file: String,
-    /// In a SOFA file: its index and direction.
-    measurement: Option<(usize, Direction)>,
+    /// In a SOFA file: its index, and its direction if it has one.
+    measurement: Option<(usize, Option<Direction>)>,
     channels: Vec<ChannelResult>,
 }
 
@@ -67,7 +67,8 @@ impl Position {
     fn label(&self) -> String {
         match self.measurement {
             None => self.file.clone(),
-            Some((index, at)) => format!(
+            Some((index, None)) => format!("{}, measurement {index}", self.file),
+            Some((index, Some(at))) => format!(
                 "{}, measurement {index} at {:.0},{:.0}",
                 self.file,
                 at.azimuth().0,
@@ -107,10 +108,7 @@ impl RoomSurvey {
         // Results are gathered first, so that the error reported is always the first file's.
         for found in files.par_iter().map(of_file).collect::<Vec<_>>() {
             let (more, warning) = found?;
-            let unclear = more
-                .iter()
-                .find(|position| position.channels.iter().any(|channel| !channel.has_clear_onset));
-            warnings.extend(unclear.map(|position| format!("In {}, what comes before the onset is not clearly quieter than the direct sound, so the early and late parts may be misplaced.", position.label())));
+            warnings.extend(misshape_warning(&more).or_else(|| onset_warning(&more)));
             warnings.extend(warning);
             positions.extend(more);
         }
@@ -131,6 +129,27 @@ impl RoomSurvey {
     }
 }
 
+fn misshape_warning(positions: &[Position]) -> Option<String> {
+    let misshape = |position: &Position| position.channels.iter().find_map(ChannelResult::misshape);
+    let (position, misshape) =
+        positions.iter().find_map(|position| Some((position, misshape(position)?)))?;
+    Some(format!(
+        "{} is no impulse response: {misshape}. None of its values is valid. Deconvolve a sweep with \
+         `pinna measure deconvolve`, cut out one response, or give --interrupted-noise.",
+        position.label()
+    ))
+}
+
+fn onset_warning(positions: &[Position]) -> Option<String> {
+    let is_unclear =
+        |position: &&Position| position.channels.iter().any(|channel| !channel.has_clear_onset);
+    Some(format!(
+        "In {}, what comes before the onset is not clearly quieter than the direct sound, so the early \
+         and late parts may be misplaced.",
+        positions.iter().find(is_unclear)?.label()
+    ))
+}
+
 struct Reader<'a> {
     analyser: Analyser,
     request: &'a SurveyRequest,
@@ -145,30 +164,16 @@ impl Reader<'_> {
         file: String,
     ) -> Result<(Vec<Position>, Option<String>), SurveyError> {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sofa")) {
-            let set = HrirSet::read(path)?;
-            let position = |(index, measurement): (usize, &pinna_hrtf::Measurement)| {
-                let ears: Vec<_> = measurement
-                    .response
-                    .taps()
-                    .as_ref()
-                    .into_iter()
-                    .map(|taps| precise::widened(taps))
-                    .collect();
-                let channels = self.analyse(path, &ears, set.rate(), Layout::Binaural)?;
-                Ok(Position {
-                    file: file.clone(),
-                    measurement: Some((index, measurement.direction)),
-                    channels,
-                })
+            let position = |(index, reception): (usize, Reception)| {
+                let Reception { direction, responses, .. } = reception;
+                let samples: Vec<_> =
+                    responses.iter().map(|one| precise::widened(&one.samples)).collect();
+                let usual = if samples.len() == 2 { Layout::Binaural } else { Layout::Separate };
+                let channels = self.analyse(path, &samples, responses[0].rate, usual)?;
+                Ok(Position { file: file.clone(), measurement: Some((index, direction)), channels })
             };
-            return Ok((
-                set.measurements()
-                    .par_iter()
-                    .enumerate()
-                    .map(position)
-                    .collect::<Result<_, SurveyError>>()?,
-                None,
-            ));
+            let receptions = SofaFile::open(path)?.receptions()?.into_par_iter().enumerate();
+            return Ok((receptions.map(position).collect::<Result<_, SurveyError>>()?, None));
         }
         let (samples, rate) =
             read_audio(path).map(|recording| (recording.precise_channels(), recording.rate()))?;

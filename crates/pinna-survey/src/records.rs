@@ -38,8 +38,9 @@ fn placed(
     (record["file"], record["channel"]) =
         (position.file.as_str().into(), channel.channel.as_str().into());
     if let Some((index, at)) = position.measurement {
-        (record["measurement"], record["azimuth"], record["elevation"]) =
-            (index.into(), at.azimuth().0.into(), at.elevation().0.into());
+        record["measurement"] = index.into();
+        record["azimuth"] = at.map(|at| at.azimuth().0).into();
+        record["elevation"] = at.map(|at| at.elevation().0).into();
     }
     optional
         .as_object()

@@ -73,6 +73,8 @@ pub(super) fn of_channel(position: &Position, channel: &ChannelResult) -> Survey
             }
             Some(Fault::LowRange { .. } | Fault::NoDecay) => "range ".into(),
             Some(Fault::FilterRings { .. }) => "short ".into(),
+            Some(Fault::PoorFit(_)) => "fit ".into(),
+            Some(Fault::NoImpulseResponse(_)) => "shape ".into(),
             Some(_) => "n/a ".into(),
         }));
     }
@@ -82,6 +84,8 @@ pub(super) fn of_channel(position: &Position, channel: &ChannelResult) -> Survey
     let marks = [
         ("range ", "range: the decay meets the noise or the file's end too soon. T30 needs 45 dB, T20 35, T10 25 and the rest 20.".to_string()),
         ("short ", "short: the decay is too short for the band's filter.".into()),
+        ("fit ", "fit: the decay is too far from a straight line to have a decay time.".into()),
+        ("shape ", "shape: the sound is no impulse response.".into()),
         ("~", format!("~: {BENT}.")),
     ];
     let used = marks

@@ -9,8 +9,6 @@ use pinna_progress::Progress;
 use super::LevelCurve;
 use crate::Take;
 
-const AUDIO_EXTENSIONS: [&str; 4] = ["wav", "flac", "ogg", "mp3"];
-
 /// Each channel's level over frequency, as the power mean over several positions.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -34,7 +32,7 @@ impl MeanCurves {
         let mut needed = channels;
         let mut rate = None;
         for path in paths {
-            let position = Self::read_position(path, progress)?;
+            let position = Self::read_position(path, needed, progress)?;
             let found = position.curves.len();
             let needed = *needed.get_or_insert(found);
             if found != needed {
@@ -55,10 +53,16 @@ impl MeanCurves {
         })
     }
 
-    fn read_position(path: &Path, progress: &dyn Progress) -> Result<Self, FileError> {
-        let extension = path.extension().unwrap_or_default();
-        if !AUDIO_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
-            return Ok(Self { curves: vec![LevelCurve::read(path)?], rate: None });
+    fn read_position(
+        path: &Path,
+        channels: Option<usize>,
+        progress: &dyn Progress,
+    ) -> Result<Self, FileError> {
+        if !pinna_dsp::is_audio(path) {
+            return Ok(Self {
+                curves: LevelCurve::read_up_to(path, channels.unwrap_or(2))?,
+                rate: None,
+            });
         }
         let take = Take::read(path)?;
         take.warn_if_clipped(progress);

@@ -3,19 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use pinna_compute::Device;
-use pinna_dsp::{Ears, precise};
-use pinna_files::{Column, FileError, Table};
+use pinna_dsp::{AUDIO_ENDINGS, Ears, precise};
+use pinna_files::{Column, FileError, Table, path_beside, quoted_list};
 use pinna_hrtf::{Degrees, Direction, Hrir, HrirSet, Measurement};
 use pinna_progress::Progress;
 
 use super::deconvolution::deconvolve_channels;
+use super::file_names::direction_in;
 use crate::{Deconvolver, Excitation, Take, TakeError, check_same_rate};
 
-const DEGREES: &[&str] = &["deg", "°", "degrees"];
-const FILE: Column = Column::new("file", &["name", "path"]);
-const AZIMUTH: Column = Column::new("azimuth", DEGREES);
-const ELEVATION: Column = Column::new("elevation", DEGREES);
-const DISTANCE: Column = Column::new("distance", &["m"]);
+const FILE: Column =
+    Column::new("file", &["name", "path"]).or(&["filename", "path", "wav", "recording"]);
+const INDEX: &str = "index.csv";
 
 /// A table that lists two-ear audio files, with the place of each one's source.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,16 +39,14 @@ impl MeasurementIndex {
     /// Reads the columns `file`, `azimuth` and `elevation`, in degrees, and `distance`, in metres.
     /// Without that last column, every source is at `default_distance_m`.
     pub fn read(path: &Path, default_distance_m: f64) -> Result<Self, FileError> {
-        let table = Table::read(path, &[FILE, AZIMUTH, ELEVATION])?;
+        let columns = [FILE, Column::AZIMUTH, Column::ELEVATION, Column::DISTANCE];
+        let table = Table::read(path, &columns[..3])?;
         let names = table.labels(FILE)?;
-        let azimuths = table.numbers(AZIMUTH)?;
-        let elevations = table.numbers(ELEVATION)?;
-        let distances_m = if table.names().any(|name| name == "distance") {
-            table.numbers(DISTANCE)?
-        } else {
-            vec![default_distance_m; names.len()]
-        };
-        let folder = path.parent().unwrap_or(Path::new(""));
+        let azimuths = table.numbers(Column::AZIMUTH)?;
+        let elevations = table.numbers(Column::ELEVATION)?;
+        let distances_m = table.optional_numbers(Column::DISTANCE)?;
+        let distances_m = distances_m.unwrap_or_else(|| vec![default_distance_m; names.len()]);
+        table.note_unused(columns.into_iter().filter_map(|column| table.position(column)));
         let mut entries = Vec::new();
         for (row, name) in names.iter().enumerate() {
             let direction =
@@ -59,10 +56,42 @@ impl MeasurementIndex {
             if distance_m <= 0.0 || !distance_m.is_finite() {
                 return Err(table.error_at(row, "the distance must be above 0"));
             }
-            let file = folder.join(name.replace('\\', "/"));
+            let file = path_beside(path, name);
             entries.push(IndexEntry { file, direction, distance_m });
         }
         Ok(Self { path: path.into(), entries })
+    }
+
+    /// The folder's `index.csv`, or else its audio files and those of its subfolders, whose names
+    /// state their directions, as in `azi_30_ele_-10.wav`. Those lie at `distance_m`.
+    pub fn of_folder(folder: &Path, distance_m: f64) -> Result<Self, FileError> {
+        if folder.join(INDEX).exists() {
+            return Self::read(&folder.join(INDEX), distance_m);
+        }
+        let mut entries: Vec<IndexEntry> = Vec::new();
+        let mut unnamed = Vec::new();
+        for file in audio_files(folder, 1)? {
+            let stem = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            match direction_in(&stem) {
+                Some(direction) => entries.push(IndexEntry { file, direction, distance_m }),
+                None => unnamed.push(stem),
+            }
+        }
+        if entries.is_empty() {
+            let problem = format!(
+                "no audio file here has a direction in its name, as `azi_30_ele_0.wav` has; rename them, \
+                 or list them in {INDEX} with the columns file,azimuth,elevation"
+            );
+            return Err(FileError::unsupported(folder, problem));
+        }
+        if !unnamed.is_empty() {
+            let names = quoted_list(unnamed);
+            pinna_files::warn(
+                folder,
+                format!("files without a direction in their names are left out: {names}."),
+            );
+        }
+        Ok(Self { path: folder.into(), entries })
     }
 
     /// The rows, in the table's order.
@@ -108,6 +137,25 @@ impl MeasurementIndex {
             FileError::malformed(&self.path, problem).into()
         })
     }
+}
+
+/// In the order of their names, and from so many `levels` of subfolders.
+fn audio_files(folder: &Path, levels: usize) -> Result<Vec<PathBuf>, FileError> {
+    let listed =
+        std::fs::read_dir(folder).and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = listed.map_err(|source| FileError::read(folder, source))?;
+    paths.retain(|path| !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b"."));
+    paths.sort();
+    let mut files = Vec::new();
+    for path in paths {
+        let ending = path.extension().unwrap_or_default();
+        if path.is_dir() && levels > 0 {
+            files.extend(audio_files(&path, levels - 1)?);
+        } else if AUDIO_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)) {
+            files.push(path);
+        }
+    }
+    Ok(files)
 }
 
 fn response_in(

@@ -3,7 +3,7 @@
 use pinna_compute::Device;
 use pinna_progress::Progress;
 
-use crate::{Deconvolver, Excitation, Harmonic, MeasureError, Measured, Take, TakeError};
+use crate::{Deconvolver, Doubt, Excitation, Harmonic, MeasureError, Measured, Take, TakeError};
 
 /// How a whole recording is deconvolved. For one channel of one loudspeaker, see [`Deconvolver`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -142,6 +142,21 @@ pub(super) fn deconvolve_channels(
             "{name} ends before the excitation has died away, so the response is cut short. Record \
              for longer."
         ));
+    }
+    let mut doubts =
+        measured.iter().enumerate().filter_map(|(index, one)| Some((index, one.as_ref()?.doubt?)));
+    match doubts.next() {
+        Some((index, Doubt::Unrelated)) => progress.warn(&format!(
+            "Channel {index} of {name} gives no clear response, so it seems not to be a recording of \
+             this excitation. Give the very file that was played."
+        )),
+        Some((_, Doubt::StartsLate(seconds))) => progress.warn(&format!(
+            "{name} starts {ms:.1} ms after the excitation did, so the response lacks its direct \
+             sound. Start recording first, or keep what lies before time zero, as with --lead {:.0}.",
+            1000.0 * seconds + 10.0,
+            ms = 1000.0 * seconds,
+        )),
+        None => {}
     }
     Ok(measured)
 }

@@ -3,6 +3,7 @@
 mod assembly;
 mod deconvolution;
 mod excitation;
+mod file_names;
 mod filtering;
 mod take;
 mod tracking;

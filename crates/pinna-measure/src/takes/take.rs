@@ -18,7 +18,7 @@ pub struct Take {
 }
 
 impl Take {
-    /// Reads a WAV, FLAC, MP3 or Ogg Vorbis file.
+    /// Reads an audio file.
     pub fn read(path: &Path) -> Result<Self, FileError> {
         let recording = read_audio(path)?;
         Ok(Self {

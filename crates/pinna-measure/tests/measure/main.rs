@@ -2,6 +2,8 @@
 
 mod calibration;
 mod compensation;
+mod curve_files;
+mod plausibility;
 mod sequences;
 mod sweeps;
 mod takes;
