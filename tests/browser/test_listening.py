@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hearing import heard, pitch_hz, so_far
 from playwright.sync_api import expect
+from scipy import signal
 
 from common import click_level_db, pinna, write_wav
 
@@ -99,7 +100,7 @@ def test_a_whole_test_survives_a_reload_and_a_kill(tmp_path, page, serve, kind):
         assert [entry["mean"] for entry in found["conditions"]] == pytest.approx(means, abs=1e-5)
 
 
-def test_switching_leaves_no_gap_and_the_sound_loops(tmp_path, page, serve):
+def test_a_switch_fades_out_and_then_in_and_the_sound_loops(tmp_path, page, serve):
     write_test(tmp_path, "abx")
     page.goto(serve(tmp_path, "listen", "serve", "test.toml").address)
     page.get_by_text("Start as a new listener").click()
@@ -111,8 +112,13 @@ def test_switching_leaves_no_gap_and_the_sound_loops(tmp_path, page, serve):
         page.keyboard.press(key)
     page.wait_for_timeout(300)
     sound, rate = so_far(page)
-    levels = np.sqrt(np.mean(sound[: len(sound) // 480 * 480, 0].reshape(-1, 480) ** 2, axis=1))
-    assert levels.min() > 0.6 * np.median(levels) and click_level_db(sound, rate) < -50
+    envelope = np.abs(signal.hilbert(sound[:, 0]))[rate // 20 : -rate // 20]
+    low = np.flatnonzero(envelope < 0.5 * np.median(envelope))
+    dips = np.split(low, np.flatnonzero(np.diff(low) > rate // 50) + 1)
+    # Raised cosines of 5 ms out and 5 ms in stay under half for 5 ms, and meet at silence.
+    assert [round(1000 * len(dip) / rate) for dip in dips] == [5] * 4
+    assert all(envelope[dip].min() < 0.05 * np.median(envelope) for dip in dips)
+    assert click_level_db(sound, rate) < -50
     assert np.std(heard(page, 3)[0][-rate // 2 :]) > 0.005
 
 

@@ -1,6 +1,6 @@
 //! A test that is being taken.
 
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -56,15 +56,11 @@ impl Session {
                 "this folder holds other files; give --results a new one",
             ));
         }
-        let lock = std::fs::create_dir_all(folder)
-            .and_then(|()| File::options().create(true).append(true).open(folder.join(LOCK)))
-            .map_err(|source| FileError::write(folder, source))?;
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(FileError::unsupported(
-                folder,
-                "another process is serving this test; use that one, or stop it",
-            ));
-        }
+        std::fs::create_dir_all(folder).map_err(|source| FileError::write(folder, source))?;
+        let lock = pinna_files::try_lock(&folder.join(LOCK))?.ok_or_else(|| {
+            let problem = "another process is serving this test; use that one, or stop it";
+            FileError::unsupported(folder, problem)
+        })?;
         let header =
             Header { design: test.design.clone(), stimuli_sha256: stimuli.fingerprint.clone() };
         let stored = folder

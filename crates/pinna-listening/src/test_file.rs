@@ -101,11 +101,7 @@ impl Test {
 }
 
 fn beside(test: &Path, file: &str) -> PathBuf {
-    if file == BUILT_IN_SET {
-        file.into()
-    } else {
-        test.parent().unwrap_or(Path::new("")).join(file.replace('\\', "/"))
-    }
+    if file == BUILT_IN_SET { file.into() } else { pinna_files::path_beside(test, file) }
 }
 
 fn within(key: &str, value: f64, least: f64, most: f64) -> Result<f64, String> {

@@ -2,6 +2,7 @@
 
 mod annoyance;
 mod choices;
+mod columns;
 mod localisation;
 mod ratings;
 mod report;
@@ -39,6 +40,8 @@ pub struct AnalysisOptions {
     /// For annoyance: how near its last value a running mean must stay. By default half the noticeable difference.
     pub margin: Option<f64>,
     mid_anchor: Option<String>,
+    /// Whether the table is Pinna's own, whose further columns need no mention.
+    is_own: bool,
 }
 
 /// A finished analysis.
@@ -74,6 +77,7 @@ impl Analysis {
                 sheet.items.names.len()
             ),
         );
+        options.is_own = is_test || path.is_dir();
         let (kind, mut json) = if sheet.has(sheet::ANSWERED_AZIMUTH) {
             ("localisation", localisation::analyse(&sheet, &mut report)?)
         } else if sheet.has(sheet::CORRECT) {

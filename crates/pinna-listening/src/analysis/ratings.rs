@@ -6,6 +6,7 @@ use pinna_files::FileError;
 use pinna_report::{Axis, IntervalChart};
 use serde_json::{Value, json};
 
+use super::columns::condition_columns;
 use super::report::{Part, Report, figure, finding, p_value, table};
 use super::sheet::{ATTRIBUTE, CONDITION, Factor, ITEM, LISTENER, RATING, Sheet};
 use super::{AnalysisOptions, Scores, annoyance, outcome_json, screening};
@@ -55,7 +56,7 @@ pub(super) fn analyse(
     if items * kinds > MAX_PARTS {
         return Err(sheet.error(format!("it has {items} items with {kinds} attribute(s), and the limit is {MAX_PARTS} in all; check those columns, or split the table")));
     }
-    let (conditions, mut ratings) = read(sheet, &attributes, options.scale)?;
+    let (conditions, mut ratings) = read(sheet, &attributes, options)?;
     let screened = screening::of_ratings(&ratings, sheet, &conditions, options)?;
     ratings.retain(|rating| screened.keeps(rating.listener));
     if ratings.is_empty() {
@@ -108,18 +109,17 @@ pub(super) fn analyse(
 fn read(
     sheet: &Sheet,
     attributes: &Factor,
-    scale: Option<[f64; 2]>,
+    options: &AnalysisOptions,
 ) -> Result<(Factor, Vec<Rating>), FileError> {
     let is_long = sheet.has(CONDITION) || sheet.has(RATING);
-    let known = [LISTENER, ITEM, ATTRIBUTE].map(|titles| sheet.place(titles));
-    let columns: Vec<_> = match is_long {
-        true => vec![sheet.required(RATING)?],
-        false => (0..sheet.table.titles().count())
-            .filter(|&place| {
-                !known.contains(&Some(place)) && !sheet.table.heading(place).is_empty()
-            })
-            .collect(),
-    };
+    let known = [LISTENER, ITEM, ATTRIBUTE, CONDITION].into_iter();
+    let known: Vec<_> = known.filter_map(|titles| sheet.place(titles)).collect();
+    let columns =
+        if is_long { vec![sheet.required(RATING)?] } else { condition_columns(sheet, &known)? };
+    if !options.is_own {
+        sheet.table.note_unused(known.iter().chain(&columns).copied());
+    }
+    let scale = options.scale;
     let conditions = sheet.conditions(Factor::of(if is_long {
         sheet.texts(CONDITION)?
     } else {

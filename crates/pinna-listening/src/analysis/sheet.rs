@@ -3,16 +3,31 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use pinna_files::{FileError, Table};
+use pinna_files::{FileError, Table, folded};
 
-/// The headings that one column may have. An earlier one wins over a later.
+use super::columns::drop_summary_rows;
+
+/// The headings that one column may have. An earlier one wins over a later. Among them are
+/// webMUSHRA's.
 pub(super) type Titles = &'static [&'static str];
 
-pub(super) const LISTENER: Titles =
-    &["listener", "listener_id", "subject", "participant", "assessor"];
-pub(super) const ITEM: Titles = &["item", "piece", "excerpt", "trial"];
-pub(super) const CONDITION: Titles = &["condition", "system", "method", "stimulus"];
-pub(super) const RATING: Titles = &["rating", "score", "grade"];
+pub(super) const LISTENER: Titles = &[
+    "listener",
+    "listener_id",
+    "subject",
+    "participant",
+    "assessor",
+    "subject_id",
+    "participant_id",
+    "session_uuid",
+    "rater",
+    "name",
+    "email",
+];
+pub(super) const ITEM: Titles = &["item", "piece", "excerpt", "trial", "trial_id"];
+pub(super) const CONDITION: Titles =
+    &["condition", "system", "method", "stimulus", "rating_stimulus", "stimuli"];
+pub(super) const RATING: Titles = &["rating", "score", "grade", "rating_score", "stimuli_rating"];
 pub(super) const ATTRIBUTE: Titles = &["attribute"];
 pub(super) const CHOICE: Titles = &["choice", "winner", "preferred"];
 pub(super) const CORRECT: Titles = &["correct"];
@@ -20,7 +35,7 @@ pub(super) const ANSWERED_AZIMUTH: Titles = &["answered_azimuth"];
 /// Every pair of conditions is tested, so their cost grows with the square.
 pub(super) const MAX_CONDITIONS: usize = 100;
 
-/// A column of names, as numbers. Names that differ only in letter case are one.
+/// A column of names, as numbers. Names that differ only in letter case or Unicode form are one.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Factor {
     /// In the order of their first rows.
@@ -38,7 +53,7 @@ impl Factor {
     pub fn of<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
         let mut factor = Self::default();
         for name in cells.into_iter().map(unmarked) {
-            let index = *factor.indices.entry(name.to_lowercase()).or_insert(factor.names.len());
+            let index = *factor.indices.entry(folded(name)).or_insert(factor.names.len());
             factor.names.extend((index == factor.names.len()).then(|| name.into()));
             factor.of_row.push(index);
         }
@@ -46,7 +61,7 @@ impl Factor {
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.indices.get(&unmarked(name).trim().to_lowercase()).copied()
+        self.indices.get(&folded(unmarked(name))).copied()
     }
 }
 
@@ -82,6 +97,9 @@ impl<'a> Sheet<'a> {
     pub fn with_table(path: &'a Path, table: Table) -> Result<Self, FileError> {
         let mut sheet =
             Self { path, table, listeners: Factor::default(), items: Factor::default() };
+        if let Some(listeners) = sheet.place(LISTENER) {
+            drop_summary_rows(&mut sheet.table, listeners);
+        }
         (sheet.listeners, sheet.items) =
             (sheet.factor_or(LISTENER, "all")?, sheet.factor_or(ITEM, "all")?);
         Ok(sheet)

@@ -96,7 +96,7 @@ pub(super) fn list(studio: &Studio, _: Value) -> Document {
         "upload_limit_bytes": Studio::UPLOAD_LIMIT_BYTES,
         "is_cut_short": listing.is_cut_short,
         "sofa": names(&[BUILT_IN_SET], of_kind(&["sofa"]).collect()),
-        "audio": names(&examples::AUDIO, of_kind(&["wav", "flac", "mp3", "ogg"]).collect()),
+        "audio": names(&examples::AUDIO, of_kind(pinna_dsp::AUDIO_ENDINGS).collect()),
         "test": names(&[examples::TEST], tests),
         "config": names(&pinna_lab::Config::built_in_names().collect::<Vec<_>>(), configs),
         "people": set_folders,

@@ -1,13 +1,18 @@
-// Plays one trial's sounds. All run in step, and a switch only moves the gain from one to another.
+// Plays one trial's sounds. All run in step, and a switch fades one out before it fades the next in.
 
-/** Short enough to seem instant, and long enough not to click. */
-const FADE_S = 0.01;
+/** ITU-R BS.1534-3 asks for a raised-cosine fade of this length out, and then in. */
+const FADE_S = 0.005;
+/** A fade is planned this far ahead, so that the audio thread misses none of it. */
+const LEAD_S = 0.02;
+const FADE_IN = Float32Array.from({ length: 65 }, (_, step) => Math.sin((Math.PI * step) / 128) ** 2);
+const FADE_OUT = FADE_IN.slice().reverse();
 
 export class Deck {
   /** @type {AudioContext} */ #context;
   /** @type {GainNode} */ #volume;
   /** @type {AudioBuffer[]} */ #buffers = [];
   /** @type {{source: AudioBufferSourceNode, gain: GainNode}[]} */ #voices = [];
+  /** When the last planned fade ends, on the context's clock. */ #settledAt = 0;
   /** The slot that is heard, or null. @type {number | null} */ playing = null;
   /** Called when `playing` changes. @type {() => void} */ onchange = () => {};
   isLooping = true;
@@ -44,7 +49,7 @@ export class Deck {
 
   stop() {
     this.#fadeTo(null);
-    for (const { source } of this.#voices.splice(0)) source.stop(this.#context.currentTime + 4 * FADE_S);
+    for (const { source } of this.#voices.splice(0)) source.stop(this.#settledAt);
   }
 
   /** Takes up a new `span` or `isLooping`. */
@@ -91,9 +96,17 @@ export class Deck {
 
   /** @param {number | null} slot */
   #fadeTo(slot) {
-    // Equal time constants keep the gains' sum at 1, so two equal sounds switch without a trace.
-    const now = this.#context.currentTime;
-    this.#voices.forEach(({ gain }, index) => gain.gain.setTargetAtTime(Number(index === slot), now, FADE_S / 3));
+    // Two sounds never overlap, as a cross-fade would comb-filter them and so tell whether they are equal.
+    let when = Math.max(this.#context.currentTime + LEAD_S, this.#settledAt);
+    const fade = (/** @type {number | null} */ index, /** @type {Float32Array} */ curve) => {
+      if (index === null || slot === this.playing) return;
+      this.#voices[index]?.gain.gain.setValueCurveAtTime(curve, when, FADE_S);
+      // Curves on one gain must not touch, even after rounding to samples.
+      when += FADE_S + 2 / this.#context.sampleRate;
+    };
+    fade(this.playing, FADE_OUT);
+    fade(slot, FADE_IN);
+    this.#settledAt = when;
     this.playing = slot;
     this.onchange();
   }

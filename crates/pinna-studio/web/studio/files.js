@@ -13,7 +13,7 @@ let files;
 /** @type {(() => void)[]} */
 const refills = [];
 /** @type {Partial<Record<Kind, string>>} */
-const DROPPABLE = { sofa: ".sofa", audio: ".wav,.flac,.mp3,.ogg" };
+const DROPPABLE = { sofa: ".sofa", audio: ".wav,.w64,.aif,.aiff,.aifc,.caf,.flac,.mp3,.ogg,.m4a" };
 
 /** A narrow list cuts its text off, so the folder comes last. @type {(path: string) => [string, string]} */
 const nameFirst = (path) => [path, path.replace(/^(.*)\/([^/]*)$/s, "$2 (in $1)")];
