@@ -92,7 +92,8 @@ pub struct Adapter {
 }
 
 impl Adapter {
-    /// The preferred one first. There are none without the feature `gpu`.
+    /// The preferred one first. There are none without the feature `gpu`. In a Slurm job, the cards
+    /// of other jobs are left out.
     pub fn all() -> Vec<Self> {
         #[cfg(feature = "gpu")]
         return crate::gpu::adapters().into_iter().map(|(_, adapter)| adapter).collect();

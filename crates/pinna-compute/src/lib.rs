@@ -13,6 +13,8 @@
 //! ```
 
 mod adapter;
+#[cfg(any(feature = "gpu", test))]
+mod allocation;
 mod cpu;
 mod device;
 #[cfg(feature = "gpu")]

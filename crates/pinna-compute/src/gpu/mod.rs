@@ -56,6 +56,15 @@ pub(crate) fn adapters() -> Vec<(wgpu::Adapter, Adapter)> {
         };
         found.push((adapter, description));
     }
+    if let Some(list) =
+        ["SLURM_STEP_GPUS", "SLURM_JOB_GPUS"].iter().find_map(|name| std::env::var(name).ok())
+    {
+        let is_card = |adapter: &Adapter| adapter.kind == AdapterKind::Discrete;
+        let cards = found.iter().filter(|(_, adapter)| is_card(adapter));
+        let addresses: Vec<_> = cards.map(|(card, _)| card.get_info().device_pci_bus_id).collect();
+        let allotted = crate::allocation::allotted(&addresses, &list);
+        found.retain(|(_, adapter)| !is_card(adapter) || allotted[adapter.index_in_kind]);
+    }
     found.sort_by_key(|(_, adapter)| adapter.kind);
     found
 }

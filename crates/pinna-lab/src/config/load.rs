@@ -120,7 +120,8 @@ impl Draft {
 pub(super) fn located(key: &str, value: Value, folder: &Path) -> Value {
     match value {
         Value::String(path) if PATH_KEYS.contains(&key) && keys::names_a_file(&path) => {
-            folder.join(path).to_string_lossy().as_ref().into()
+            // The name stands for the config's own, as only its folder matters.
+            pinna_files::portable(&pinna_files::path_beside(&folder.join("config"), &path)).into()
         }
         value => value,
     }

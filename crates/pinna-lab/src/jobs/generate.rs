@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pinna_corpus::read_mono;
-use pinna_dsp::{SampleRate, Sound, WavFormat, encode_wav};
+use pinna_dsp::{AudioOutput, Level, SampleRate, Sound, Written};
 use pinna_files::FileError;
 use pinna_render::{Equaliser, Processor};
 
@@ -37,6 +37,8 @@ pub struct Generation {
     pub headphone_equaliser: Option<PathBuf>,
     /// Where the model runs.
     pub device: pinna_compute::Device,
+    /// The level at which it is written.
+    pub level: Level,
 }
 
 impl Generation {
@@ -49,6 +51,7 @@ impl Generation {
             repeats: None,
             headphone_equaliser: None,
             device: Default::default(),
+            level: Level::Unchanged,
         }
     }
 }
@@ -63,10 +66,12 @@ pub struct Generated {
     pub duration_s: f64,
     /// The largest magnitude; full scale is 1.
     pub peak: f32,
+    /// The gain that its level gave.
+    pub gain_db: f64,
 }
 
 impl Lab {
-    /// Decodes a path with a model of the finished run in `run`, and writes a WAV file to `output`.
+    /// Decodes a path with a model of the finished run in `run`, and writes an [`AudioOutput`].
     pub fn generate(
         &self,
         run: &Path,
@@ -138,9 +143,15 @@ fn generate_from(
     if !audio.ears.as_ref().into_iter().flatten().all(|x| x.is_finite()) {
         return Err(run.directory.error("the model's output is not finite on this path; keep to latent values like those in latents.csv"));
     }
-    let peak = audio.peak();
-    pinna_files::write_atomically(output, &encode_wav(&audio, WavFormat::Float32))?;
-    Ok(Generated { sample_rate: rate.hz(), duration_s: rate.seconds(audio.frames()), peak })
+    let output = AudioOutput::new(output).with_level(request.level);
+    let Written { peak, gain_db, .. } =
+        output.write(&[&audio.ears.left, &audio.ears.right], rate)?;
+    Ok(Generated {
+        sample_rate: rate.hz(),
+        duration_s: rate.seconds(audio.frames()),
+        peak,
+        gain_db,
+    })
 }
 
 /// The left and right channels of Equalizer APO text, as biquads. Skipped lines are warned of.
@@ -151,6 +162,13 @@ pub fn read_headphone_equaliser(
 ) -> Result<Processor, FileError> {
     let (equaliser, skipped) = Equaliser::read(path)?;
     skipped.iter().for_each(|warning| progress.warn(warning));
+    let (equaliser, missing) = equaliser.for_sound(2, None);
+    if !missing.is_empty() {
+        let (path, missing) = (path.display(), missing.join(", "));
+        progress.warn(&format!(
+            "Headphones have no channel {missing}, so those filters of {path} are not used."
+        ));
+    }
     equaliser.processor(rate).map_err(|error| FileError::unsupported(path, error.to_string()))
 }
 
@@ -160,7 +178,7 @@ fn check_output(run: &Run, request: &Generation, output: &Path) -> Result<(), La
     if let Place::TrajectoryFile(table) | Place::LatentFile(table) = &request.place {
         inputs.push(table.clone());
     }
-    Ok(pinna_files::check_output(output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?)
+    Ok(AudioOutput::new(output).check(&inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?)
 }
 
 pub(super) fn read_input(

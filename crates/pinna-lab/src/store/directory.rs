@@ -1,6 +1,6 @@
 //! Where a run keeps what.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use pinna_files::FileError;
@@ -70,18 +70,10 @@ impl RunDirectory {
     /// Makes the directory and keeps other processes out until the file is dropped.
     /// The system releases the lock when a process dies, however it dies.
     pub fn lock(&self) -> Result<File, LabError> {
-        let refused = |source| FileError::write(&self.root, source);
-        fs::create_dir_all(&self.root).map_err(refused)?;
-        let file =
-            File::options().create(true).append(true).open(self.path(LOCK)).map_err(refused)?;
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => {
-                Err(self
-                    .error("another process is working in this folder; wait for it, or stop it"))
-            }
-            // Some network file systems have no locks; a run there goes without.
-            Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
-        }
+        fs::create_dir_all(&self.root).map_err(|source| FileError::write(&self.root, source))?;
+        pinna_files::try_lock(&self.path(LOCK))?.ok_or_else(|| {
+            self.error("another process is working in this folder; wait for it, or stop it")
+        })
     }
 
     /// Makes the folder at `name`, if it is missing.

@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use pinna_corpus::{BUILT_IN_SOURCE, DataConfig, Input, Inputs};
-use pinna_files::FileError;
+use pinna_files::{FileError, portable};
 use serde::{Deserialize, Serialize};
 
 use super::directory::{HRTF_COPY, RunDirectory, SOUND_COPIES, SOURCE_COPY, SUBJECT_COPIES};
@@ -51,16 +51,17 @@ impl InputRecord {
     fn of(input: &Input) -> Self {
         let is_nested = input.relative.components().count() > 1;
         Self {
-            path: input.path.to_string_lossy().into(),
+            path: portable(&input.path),
             sha256: input.sha256.clone(),
-            relative: is_nested.then(|| input.relative.to_string_lossy().into()),
+            relative: is_nested.then(|| portable(&input.relative)),
         }
     }
 
     /// Its path below its folder, or else its file's name.
     pub fn name(&self) -> String {
-        let file_name = Path::new(&self.path).file_name().unwrap_or_default();
-        self.relative.clone().unwrap_or_else(|| file_name.to_string_lossy().into())
+        // A run from Windows may have backslashes in its path.
+        let file_name = self.path.rsplit(['/', '\\']).next().unwrap_or_default();
+        self.relative.clone().unwrap_or_else(|| file_name.into())
     }
 
     /// The name of the folder that the config gave.
@@ -235,6 +236,6 @@ impl<'a> CopyPlan<'a> {
 
     /// What the stored config has for `key`, which the given config has as `given`.
     pub fn stored_path(&self, key: &str, given: &str) -> String {
-        self.stored_paths.get(key).map_or(given.into(), |path| path.to_string_lossy().into())
+        self.stored_paths.get(key).map_or(given.into(), |path| portable(path))
     }
 }

@@ -18,6 +18,9 @@ pub(crate) struct Index {
     /// By run: the last Slurm job that was given it, as `JOB_TASK`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub jobs: BTreeMap<String, String>,
+    /// By run: the cluster of that job, if `sbatch` named one.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub clusters: BTreeMap<String, String>,
 }
 
 /// `None` if the directory is not a sweep's.

@@ -93,6 +93,9 @@ impl<'a> LatentPath<'a> {
             latents.resize(values.len(), Vec::new());
             latents.iter_mut().zip(values).for_each(|(latent, value)| latent.push(value as f32));
         }
+        let axes =
+            table.names().enumerate().filter(|(_, name)| is_axis(name)).map(|(index, _)| index);
+        table.note_unused(axes.chain(table.position(Timeline::COLUMN)));
         Ok(Self::Timed(Timeline::from_table(&table)?, latents))
     }
 

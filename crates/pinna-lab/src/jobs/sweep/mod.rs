@@ -1,5 +1,6 @@
 //! Many runs in one folder. Each is an ordinary run, so a sweep is carried on by repeating it.
 
+mod controller;
 mod names;
 mod slurm;
 
@@ -95,7 +96,7 @@ impl Sweep {
         let index = read_index(&self.directory)?.unwrap_or_default();
         let mut runs = self.on_disk(&index);
         if runs.iter().any(|run| run.job.is_some() && !run.is_finished()) {
-            slurm::add_states(&self.directory, &mut runs)?;
+            slurm::add_states(&self.directory, &index, &mut runs)?;
         }
         Ok(runs)
     }

@@ -1,15 +1,15 @@
 //! A sweep as Slurm job arrays, over a shared file system. The job script is fixed text: names and
 //! settings reach it as arguments and files, and no command goes through a shell.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use pinna_compute::DeviceChoice;
-use pinna_files::FileError;
 use sha2::{Digest, Sha256};
 
+use super::controller::{JobId, ask, job_name, location, max_tasks, queue};
 use super::{Sweep, SweepRun, continuing};
 use crate::error::LabError;
 use crate::progress::Progress;
@@ -18,8 +18,6 @@ use crate::store::sweep_index::{INDEX, Index, is_finished};
 
 const FOLDER: &str = "slurm";
 const SCRIPT: &str = "slurm/job.sh";
-/// The highest task number that Slurm allows by default.
-const MAX_ARRAY: usize = 1000;
 /// A busy controller does not always answer.
 const MAX_UNANSWERED: usize = 10;
 
@@ -33,7 +31,7 @@ pub struct Slurm {
     pub device: DeviceChoice,
     /// Further options for `sbatch`, each one word such as `--time=30`.
     pub options: Vec<String>,
-    /// The most runs of an array that may go at once.
+    /// The most runs that may go at once. Each array then waits for the one before it.
     pub at_once: Option<usize>,
     /// Whether to return only when the jobs have ended.
     pub waits: bool,
@@ -60,11 +58,12 @@ impl Sweep {
         progress: &dyn Progress,
     ) -> Result<Vec<SweepRun>, LabError> {
         // Before anything is written, this shows that there is a Slurm.
-        queue(&self.directory)?;
+        queue(&self.directory, &Index::default())?;
         let (lock, mut index) = self.open(progress)?;
-        let queued = queue(&self.directory)?;
+        let queued = queue(&self.directory, &index)?;
         let is_due = |run: &SweepRun| {
-            !run.is_finished() && !run.job.as_ref().is_some_and(|job| queued.contains_key(job))
+            !run.is_finished()
+                && !JobId::of_run(&index, &run.name).is_some_and(|job| queued.contains_key(&job))
         };
         let due: Vec<_> = self
             .on_disk(&index)
@@ -75,22 +74,30 @@ impl Sweep {
             .collect();
         self.directory.make_folder(FOLDER)?;
         self.directory.write(SCRIPT, include_str!("job.sh"))?;
-        for configs in due.chunks(MAX_ARRAY) {
+        let mut earlier: BTreeSet<JobId> = queued.keys().map(JobId::array).collect();
+        for configs in due.chunks(max_tasks(&self.directory, &slurm.options)) {
             let names: Vec<_> = configs.iter().map(|config| config.name()).collect();
             for (config, name) in configs.iter().zip(&names) {
                 let config = continuing(config, &RunDirectory::new(&self.directory.path(name)))?;
                 let text = config.to_toml(|_, path| path.into());
                 self.directory.write(format!("{FOLDER}/{name}.toml"), text)?;
             }
-            let job = self.submit(&names, slurm)?;
-            index.jobs.extend(
-                names
-                    .iter()
-                    .zip(1..)
-                    .map(|(name, task)| (name.to_string(), format!("{job}_{task}"))),
-            );
+            let job = self.submit(&names, slurm, &earlier)?;
+            for (name, task) in names.iter().zip(1..) {
+                index.jobs.insert(name.to_string(), format!("{}_{task}", job.number));
+                index.clusters.remove(*name);
+                index
+                    .clusters
+                    .extend(job.cluster.clone().map(|cluster| (name.to_string(), cluster)));
+            }
             self.directory.write_json(INDEX, &index)?;
-            progress.note(&format!("Submitted {} run(s) as job {job}.", names.len()));
+            let place = job.cluster.as_ref().map_or(String::new(), |name| format!(" on {name}"));
+            progress.note(&format!(
+                "Submitted {} run(s) as job {}{place}.",
+                names.len(),
+                job.number
+            ));
+            earlier = BTreeSet::from([job]);
         }
         drop(lock);
         if slurm.waits {
@@ -100,8 +107,13 @@ impl Sweep {
         self.status()
     }
 
-    /// Gives the job's number.
-    fn submit(&self, names: &[&str], slurm: &Slurm) -> Result<u64, LabError> {
+    /// `earlier` are the sweep's arrays that may still be queued.
+    fn submit(
+        &self,
+        names: &[&str],
+        slurm: &Slurm,
+        earlier: &BTreeSet<JobId>,
+    ) -> Result<JobId, LabError> {
         // Named for its content, so that a later submission cannot change an earlier one's list.
         let text = names.join("\n") + "\n";
         let list = format!("{FOLDER}/runs-{:.8x}.txt", Sha256::digest(&text));
@@ -110,6 +122,16 @@ impl Sweep {
         let mut sbatch = Command::new("sbatch");
         sbatch.current_dir(self.folder()).args(&slurm.options);
         sbatch.args(["--parsable", "--requeue", "--open-mode=append"]);
+        if let Some(first) = earlier.first().filter(|_| slurm.at_once.is_some()) {
+            // A limit holds only within one array, and a dependency only within one cluster.
+            let here = earlier.iter().filter(|job| job.cluster == first.cluster);
+            let numbers: Vec<_> = here.map(|job| job.number.as_str()).collect();
+            let own =
+                slurm.options.iter().rev().find_map(|option| option.strip_prefix("--dependency="));
+            let own = own.map_or(String::new(), |list| format!("{list},"));
+            sbatch.arg(format!("--dependency={own}afterany:{}", numbers.join(":")));
+            sbatch.args(first.cluster.iter().map(|name| format!("--clusters={name}")));
+        }
         // Slurm would expand a % in the folder's name too.
         let folder = location(&self.directory)?.to_string_lossy().replace('%', "%%");
         sbatch.arg(format!("--output={folder}/{FOLDER}/%A_%a.log"));
@@ -119,10 +141,7 @@ impl Sweep {
         ]);
         sbatch.arg(SCRIPT).arg(&slurm.program).args([list, slurm.device.to_string()]);
         let answer = ask(sbatch, &self.directory)?;
-        // With several clusters, its name follows.
-        let number =
-            answer.lines().last().and_then(|line| line.split(';').next()?.trim().parse().ok());
-        number.ok_or_else(|| {
+        JobId::of_answer(&answer).ok_or_else(|| {
             self.directory.error(format!(
                 "sbatch gave no job number, but `{}`; check the --sbatch options",
                 answer.trim()
@@ -133,7 +152,7 @@ impl Sweep {
     fn wait(&self, index: &Index, progress: &dyn Progress) -> Result<(), LabError> {
         let (began, mut said, mut unanswered) = (Instant::now(), String::new(), 0);
         loop {
-            match queue(&self.directory) {
+            match queue(&self.directory, index) {
                 Ok(queued) if queued.is_empty() => return Ok(()),
                 Ok(queued) => {
                     let mut counts = BTreeMap::from([(
@@ -163,16 +182,20 @@ impl Sweep {
 }
 
 /// Gives each unfinished run its job's state. One whose job has left the queue has failed.
-pub(super) fn add_states(directory: &RunDirectory, runs: &mut [SweepRun]) -> Result<(), LabError> {
-    let queued = queue(directory)?;
+pub(super) fn add_states(
+    directory: &RunDirectory,
+    index: &Index,
+    runs: &mut [SweepRun],
+) -> Result<(), LabError> {
+    let queued = queue(directory, index)?;
     for run in runs.iter_mut().filter(|run| !run.is_finished()) {
-        let Some(job) = &run.job else { continue };
-        match queued.get(job) {
+        let Some(job) = JobId::of_run(index, &run.name) else { continue };
+        match queued.get(&job) {
             Some(state) => run.state = state.clone(),
             // It may have ended since its folder was looked at.
             None if is_finished(&directory.path(&run.name)) => run.state = "finished".into(),
             None => {
-                let log = directory.path(format!("{FOLDER}/{job}.log"));
+                let log = directory.path(format!("{FOLDER}/{}.log", job.number));
                 let text = pinna_files::read_text(&log).unwrap_or_default();
                 let cause = text
                     .lines()
@@ -184,54 +207,4 @@ pub(super) fn add_states(directory: &RunDirectory, runs: &mut [SweepRun]) -> Res
         }
     }
     Ok(())
-}
-
-/// The states of the sweep's jobs that have not ended, by `JOB_TASK`.
-fn queue(directory: &RunDirectory) -> Result<BTreeMap<String, String>, LabError> {
-    let mut squeue = Command::new("squeue");
-    squeue.args([
-        "--noheader",
-        "--all",
-        "--array",
-        "--format=%i %T",
-        &format!("--name={}", job_name(directory)?),
-    ]);
-    // Each of these would act as a further option.
-    std::env::vars_os()
-        .filter(|(name, _)| name.to_string_lossy().starts_with("SQUEUE_"))
-        .for_each(|(name, _)| _ = squeue.env_remove(name));
-    let listing = ask(squeue, directory)?;
-    Ok(listing
-        .lines()
-        .filter_map(|line| line.trim().split_once(' '))
-        .map(|(job, state)| (job.into(), state.to_lowercase()))
-        .collect())
-}
-
-fn location(RunDirectory { root }: &RunDirectory) -> Result<PathBuf, FileError> {
-    root.canonicalize()
-        .or_else(|_| std::path::absolute(root))
-        .map_err(|source| FileError::read(root, source))
-}
-
-fn job_name(directory: &RunDirectory) -> Result<String, FileError> {
-    Ok(format!(
-        "pinna-{:.12x}",
-        Sha256::digest(location(directory)?.as_os_str().as_encoded_bytes())
-    ))
-}
-
-fn ask(mut command: Command, directory: &RunDirectory) -> Result<String, LabError> {
-    let name = command.get_program().to_string_lossy().into_owned();
-    let output = command.stdin(Stdio::null()).output().map_err(|error| {
-        directory.error(format!("cannot start Slurm's `{name}`: {error}; run this on a cluster's login node, or use --executor local"))
-    })?;
-    if !output.status.success() {
-        let said = String::from_utf8_lossy(&output.stderr);
-        return Err(directory.error(format!(
-            "`{name}` failed: {}; mend that, and repeat the command",
-            said.trim()
-        )));
-    }
-    Ok(String::from_utf8_lossy(&output.stdout).into())
 }
