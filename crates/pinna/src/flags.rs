@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 use pinna_compute::{AdapterKind, ComputeError, Device, DeviceChoice};
-use pinna_dsp::SampleRate;
+use pinna_dsp::{AudioOutput, Level, SampleRate};
 use pinna_files::FileError;
 use pinna_hrtf::{Direction, Domain, HrirSet, Interpolator, Method, SofaFile};
 use pinna_lab::Progress;
@@ -51,6 +51,19 @@ pub fn usable_set(file: &SofaFile, progress: &dyn Progress) -> Result<HrirSet, F
         ));
     }
     Ok(set)
+}
+
+/// Warns if one of the `wanted` directions lies far from all of the set's.
+pub fn warn_of_gap(set: &HrirSet, wanted: &[Direction], progress: &dyn Progress) {
+    if let Some((direction, gap)) = set.deepest_gap(wanted) {
+        progress.warn(&format!(
+            "The set has a gap: nothing was measured within {:.0}° of azimuth {:.0}, elevation {:.0}. \
+             The sound there is blended from far directions; use a set that covers it.",
+            gap.0,
+            direction.azimuth().0,
+            direction.elevation().0
+        ));
+    }
 }
 
 /// Takes one of `all` by its name. The flag should also ignore letter case.
@@ -113,6 +126,26 @@ impl DeviceFlag {
             ));
         }
         Ok(device)
+    }
+}
+
+#[derive(Args)]
+pub struct LevelFlags {
+    /// Raise the output by this much, or with a negative value lower it
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = within(-200.0..=200.0))]
+    gain: Option<f64>,
+    /// Bring the output's peak to 1 dB under full scale, or as in --normalise=-6
+    #[arg(long, alias = "normalize", value_name = "DB", conflicts_with = "gain", num_args = 0..=1, require_equals = true, default_missing_value = "-1", value_parser = within(-200.0..=0.0))]
+    normalise: Option<f64>,
+}
+
+impl LevelFlags {
+    pub fn level(&self) -> Level {
+        self.gain.map(Level::Gain).or(self.normalise.map(Level::Peak)).unwrap_or_default()
+    }
+
+    pub fn output(&self, path: &Path) -> AudioOutput {
+        AudioOutput::new(path).with_level(self.level())
     }
 }
 

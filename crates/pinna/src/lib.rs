@@ -19,6 +19,7 @@ mod progress;
 mod signals;
 
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
@@ -133,7 +134,8 @@ fn execute(command: Command, lab: &Lab, format: Format, terminal: &Terminal) -> 
 pub fn main(registry: family::Registry) -> ExitCode {
     let arguments = Arguments::parse();
     let format = if arguments.json { Format::Json } else { Format::Text };
-    let terminal = Terminal::new(arguments.json_progress);
+    let terminal = Arc::new(Terminal::new(arguments.json_progress));
+    terminal.clone().show_remarks();
     memory::keep_freed_memory();
     signals::survive_file_size_limit();
     let outcome = match Lab::new(registry) {

@@ -64,13 +64,13 @@ pub fn audio_written(
     path: &Path,
     sample_rate: u32,
     duration_s: f64,
-    peak: f32,
+    (peak, gain_db): (f32, f64),
     format: Format,
     progress: &dyn Progress,
 ) -> Outcome {
-    warn_above_full_scale(peak, progress);
+    report_level(peak, gain_db, progress);
     let text = format!("Wrote {}: {duration_s:.2} s at {sample_rate} Hz.", path.display());
-    format.choose(json!({"sample_rate": sample_rate, "duration_s": duration_s, "peak": peak}), text)
+    format.choose(json!({"sample_rate": sample_rate, "duration_s": duration_s, "peak": peak, "gain_db": gain_db}), text)
 }
 
 /// Describes a file that went through processors with this `latency`, which was removed.
@@ -82,7 +82,7 @@ pub fn audio_processed(
     wanted_matching: bool,
     progress: &dyn Progress,
 ) -> (Value, String) {
-    warn_above_full_scale(processed.peak, progress);
+    report_level(processed.peak, processed.gain_db, progress);
     let (duration_s, latency_ms) = (rate.seconds(processed.frames), 1000.0 * rate.seconds(latency));
     let mut text = format!(
         "Wrote {}: {duration_s:.2} s at {rate}. As a stream it would lag by {latency} samples ({latency_ms:.1} ms).",
@@ -97,17 +97,21 @@ pub fn audio_processed(
         .for_each(|db| text += &format!("\nMatching the input's loudness took {db:+.2} dB."));
     let document = json!({
         "sample_rate": rate.hz(), "duration_s": duration_s, "peak": processed.peak, "latency_samples": latency, "latency_ms": latency_ms,
-        "matching_gain_db": processed.matching_gain_db, "reason": reason,
+        "matching_gain_db": processed.matching_gain_db, "gain_db": processed.gain_db, "reason": reason,
     });
     (document, text)
 }
 
-pub fn warn_above_full_scale(peak: f32, progress: &dyn Progress) {
+/// Says what gain an output got, and warns if its `peak` is above full scale.
+pub fn report_level(peak: f32, gain_db: f64, progress: &dyn Progress) {
+    if gain_db != 0.0 {
+        progress.note(&format!("The output's level was changed by {gain_db:+.2} dB."));
+    }
     if peak > 1.0 {
         let above_db = 20.0 * peak.log10();
         progress.warn(&format!(
             "The output peaks {above_db:.1} dB above full scale. It is stored undistorted, \
-             but a player will clip it; lower its level first."
+             but a player will clip it; add --normalise or --gain."
         ));
     }
 }
@@ -149,6 +153,11 @@ pub fn serve(server: io::Result<Server>, port: u16, format: Format) -> Outcome {
 
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> io::Result<()> {
+    if pinna_files::has_written_standard_output() {
+        // The file has standard output to itself.
+        _ = writeln!(io::stderr(), "{}", text.trim_end());
+        return Ok(());
+    }
     match writeln!(io::stdout(), "{}", text.trim_end()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         written => written,

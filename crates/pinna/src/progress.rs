@@ -1,10 +1,12 @@
 //! Standard error: bars on a terminal, and a line now and then in a log.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{FormattedDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use pinna_files::Remark;
 use pinna_lab::Progress;
 use serde_json::json;
 
@@ -28,6 +30,23 @@ struct Task {
 impl Terminal {
     pub fn new(is_json: bool) -> Self {
         Self { task: Mutex::default(), is_json }
+    }
+
+    /// Shows what the readers of files remark, each sentence once.
+    pub fn show_remarks(self: Arc<Self>) {
+        let shown = Mutex::new(HashSet::new());
+        Remark::handle_with(move |remark| {
+            if shown.lock().unwrap_or_else(PoisonError::into_inner).insert(remark.clone()) {
+                let kind = if matches!(remark, Remark::Note(_)) { "note" } else { "warning" };
+                self.say(kind, remark.text());
+            }
+        });
+    }
+
+    /// Has Ctrl-C show this note before it stops the program.
+    pub fn on_interrupt(&self, text: &str) {
+        let line = if self.is_json { json!({"note": text}).to_string() } else { text.into() };
+        crate::signals::say_on_interrupt(format!("\n{line}\n"));
     }
 
     pub fn fail(&self, message: &str) {

@@ -6,7 +6,7 @@ use pinna_dsp::AudioReader;
 use pinna_files::FileError;
 use pinna_hrtf::Degrees;
 use pinna_progress::Progress;
-use pinna_render::{Crossfeed, CrossfeedMethod, Processor, RoomResponses, process_file};
+use pinna_render::{Crossfeed, CrossfeedMethod, Processor, RoomResponses, process_file_into};
 
 use crate::flags::{Headphones, WrongCall, named, open_sofa, usable_set, within};
 use crate::output::{Format, Outcome, audio_processed};
@@ -19,9 +19,11 @@ pub struct Arguments {
     /// How each channel reaches the other ear
     #[arg(long, value_name = "M", ignore_case = true, default_value = "bs2b", value_parser = named(CrossfeedMethod::ALL, CrossfeedMethod::name))]
     method: CrossfeedMethod,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     /// Give the output the input's loudness (ITU-R BS.1770)
     #[arg(long)]
     match_loudness: bool,
@@ -39,7 +41,7 @@ pub struct Arguments {
     /// For bs2b: a known cutoff and feed
     #[arg(long, value_enum, ignore_case = true, conflicts_with_all = ["cutoff", "feed"])]
     preset: Option<Preset>,
-    /// For bolanos: four channels in all, the left loudspeaker at each ear and then the right
+    /// For bolanos: four channels in all, the left loudspeaker at each ear and then the right; or a HeSuVi file
     #[arg(long, value_name = "WAV", num_args = 1..=4, conflicts_with_all = ["hrtf", "azimuth"])]
     responses: Vec<PathBuf>,
     /// For bolanos: a set of room responses [default: the built-in KEMAR, which has no room]
@@ -72,10 +74,8 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .chain(&arguments.responses)
         .chain(&arguments.hrtf)
         .chain(&arguments.headphones.eq);
-    pinna_files::check_output(
-        &arguments.output,
-        &inputs.map(PathBuf::as_path).collect::<Vec<_>>(),
-    )?;
+    let output = arguments.level.output(&arguments.output);
+    output.check(&inputs.map(PathBuf::as_path).collect::<Vec<_>>())?;
     let reader = AudioReader::open(&arguments.audio)?;
     if reader.channels() > 2 {
         let problem = format!(
@@ -92,13 +92,8 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .into_iter()
         .fold(processor, Processor::then);
     let latency = processor.latency();
-    let processed = process_file(
-        &arguments.audio,
-        &arguments.output,
-        2,
-        vec![processor],
-        arguments.match_loudness,
-    )?;
+    let processed =
+        process_file_into(&arguments.audio, &output, 2, vec![processor], arguments.match_loudness)?;
     let (document, text) = audio_processed(
         &arguments.output,
         reader.rate(),

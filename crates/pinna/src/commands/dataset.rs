@@ -9,16 +9,18 @@ use serde_json::json;
 use crate::flags::{
     Interpolation, WrongCall, open_sofa, upsampled_positions, upsampling_rate, usable_set, within,
 };
-use crate::output::{Format, Outcome, warn_above_full_scale};
+use crate::output::{Format, Outcome, report_level};
 
 /// Render one sound from many directions, as WAV files with an index
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The sound: WAV, FLAC, MP3 or Ogg Vorbis
+    /// The sound: WAV, FLAC, MP3 or other audio
     audio: PathBuf,
     /// A new folder for the clips and their index.csv
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     /// The HRTF set [default: the built-in KEMAR]
     #[arg(long, value_name = "SOFA")]
     hrtf: Option<PathBuf>,
@@ -75,13 +77,14 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     }
 
     let clips = Clips::new(set, dry, &arguments.snr, arguments.seed);
-    let peak = clips.write(&arguments.out, progress)?;
+    let (peak, gain_db) =
+        clips.write_at_level(&arguments.out, arguments.level.level(), progress)?;
     let count = clips.directions() * clips.versions();
-    warn_above_full_scale(peak, progress);
+    report_level(peak, gain_db, progress);
     let text = format!(
         "Wrote {count} clips from {} directions, listed in {}.",
         clips.directions(),
         arguments.out.join("index.csv").display()
     );
-    format.choose(json!({"clips": count, "directions": clips.directions(), "sample_rate": clips.dry().rate.hz(), "peak": peak}), text)
+    format.choose(json!({"clips": count, "directions": clips.directions(), "sample_rate": clips.dry().rate.hz(), "peak": peak, "gain_db": gain_db}), text)
 }

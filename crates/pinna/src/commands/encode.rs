@@ -12,7 +12,7 @@ use crate::output::{Format, Outcome};
 pub struct Arguments {
     /// The folder of a finished run, or builtin:recording
     run: PathBuf,
-    /// Two-channel files: WAV, FLAC, MP3 or Ogg Vorbis
+    /// Two-channel files: WAV, FLAC, MP3 or other audio
     #[arg(required = true, value_name = "CLIP")]
     clips: Vec<PathBuf>,
     /// One of the run's models, if it has several

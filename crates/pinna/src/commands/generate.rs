@@ -15,7 +15,7 @@ pub struct Arguments {
     /// One of the run's models, as its scores name them
     #[arg(long, value_name = "NAME")]
     model: String,
-    /// The sound to place: WAV, FLAC, MP3 or Ogg Vorbis [default: the run's own]
+    /// The sound to place: WAV, FLAC, MP3 or other audio [default: the run's own]
     #[arg(long, value_name = "AUDIO")]
     input: Option<PathBuf>,
     #[command(flatten)]
@@ -40,9 +40,11 @@ pub struct Arguments {
     /// How often the sound plays [default: an input once; the run's own as often as the path needs]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     repeats: Option<u32>,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     #[command(flatten)]
     headphones: crate::flags::Headphones,
     #[command(flatten)]
@@ -63,6 +65,7 @@ pub fn execute(
         .expect("clap requires one flag of the group");
     let mut request = Generation::new(&arguments.model, place);
     (request.input, request.repeats) = (arguments.input, arguments.repeats.map(|n| n as usize));
+    request.level = arguments.level.level();
     request.device = arguments.device.open(progress)?;
     request.headphone_equaliser = arguments.headphones.eq;
     let generated = lab.generate(&arguments.run, &request, &output, progress)?;
@@ -70,7 +73,7 @@ pub fn execute(
         &output,
         generated.sample_rate,
         generated.duration_s,
-        generated.peak,
+        (generated.peak, generated.gain_db),
         format,
         progress,
     )

@@ -19,7 +19,7 @@ const ONE_SOURCE: &str = "It expects one source in each recording. Azimuth 0 is 
 /// It needs neither the dry sound nor the listener's HRTF, and expects one source at a time.
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Two-channel files of any rate and length: WAV, FLAC, MP3 or Ogg Vorbis
+    /// Two-channel files of any rate and length: WAV, FLAC, MP3 or other audio
     #[arg(required = true, value_name = "RECORDING")]
     recordings: Vec<PathBuf>,
     /// The folder of a run whose model can locate

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::ArgGroup;
-use pinna_files::{FileError, check_output};
+use pinna_files::FileError;
 use pinna_hrtf::Direction;
 use pinna_lab::{Lab, LocatingModel, Progress};
 use pinna_locate::{Mover, NoDirection, locate};
@@ -9,8 +9,8 @@ use pinna_render::Trajectory;
 use serde_json::json;
 
 use super::locate::whole_degrees;
-use crate::flags::{open_sofa, usable_set, within};
-use crate::output::{Format, Outcome, warn_above_full_scale};
+use crate::flags::{open_sofa, usable_set, warn_of_gap, within};
+use crate::output::{Format, Outcome, report_level};
 use crate::place::PlaceArguments;
 
 /// Move the source of a binaural recording to another direction, or along a path
@@ -19,13 +19,15 @@ use crate::place::PlaceArguments;
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("place").required(true)))]
 pub struct Arguments {
-    /// A two-channel file of any rate and length: WAV, FLAC, MP3 or Ogg Vorbis
+    /// A two-channel file of any rate and length: WAV, FLAC, MP3 or other audio
     recording: PathBuf,
     #[command(flatten)]
     place: PlaceArguments,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     /// The folder of a run whose model can locate
     #[arg(long, value_name = "RUN", default_value = LocatingModel::BUILT_IN)]
     model: PathBuf,
@@ -51,7 +53,7 @@ pub fn execute(
     let Arguments { recording, place, output, hrtf, source, .. } = &arguments;
     let model = lab.locating_model(&arguments.model, &arguments.device.open(progress)?)?;
     let inputs = [recording].into_iter().chain(hrtf).chain(&place.trajectory).chain(model.files());
-    check_output(output, &inputs.map(PathBuf::as_path).collect::<Vec<_>>())?;
+    arguments.level.output(output).check(&inputs.map(PathBuf::as_path).collect::<Vec<_>>())?;
     let trajectory = match &place.trajectory {
         Some(path) => Trajectory::read(path)?,
         None => place.given_inline().expect("clap requires one flag of the group"),
@@ -85,7 +87,8 @@ pub fn execute(
                 ));
             }
         };
-        let mut mover = mover.with_max_gain_db(arguments.max_gain as f32);
+        let mut mover =
+            mover.with_max_gain_db(arguments.max_gain as f32).at_level(arguments.level.level());
         if let Some(set) = &set {
             mover = mover.onto(set);
         }
@@ -93,18 +96,25 @@ pub fn execute(
     })?;
 
     let duration_s = moved.rate.seconds(moved.frames);
-    if let Some(end_s) = trajectory.end_s().filter(|&end_s| end_s > 1.01 * duration_s) {
-        progress.warn(&format!(
-            "The path lasts {end_s} s but the recording only {duration_s:.2} s, so its end is not heard."
-        ));
+    if let Some(mismatch) = trajectory
+        .timeline()
+        .and_then(|times| times.mismatch("The path", "the recording", duration_s))
+    {
+        progress.warn(&mismatch);
     }
-    warn_above_full_scale(moved.peak, progress);
+    if let Some(set) = &set {
+        let direction = |step: u32| {
+            trajectory.position(duration_s * f64::from(step) / 200.0, duration_s).direction
+        };
+        warn_of_gap(set, &(0..=200).map(direction).collect::<Vec<_>>(), progress);
+    }
+    report_level(moved.peak, moved.gain_db, progress);
     let [azimuth, elevation] = whole_degrees(from);
     let found = radius.map_or(String::new(), |radius| {
         format!("The source was found at {azimuth},{elevation}, within {radius:.0}°.\n")
     });
     let document = json!({
-        "sample_rate": moved.rate.hz(), "duration_s": duration_s, "peak": moved.peak,
+        "sample_rate": moved.rate.hz(), "duration_s": duration_s, "peak": moved.peak, "gain_db": moved.gain_db,
         "source": {"azimuth": from.azimuth().0, "elevation": from.elevation().0, "radius_deg": radius},
     });
     format.choose(

@@ -10,7 +10,7 @@ use pinna_render::{
     Engine, HeadMotion, Mixdown, OverlapAdd, Placement, Position, Scene, Source, Trajectory, Window,
 };
 
-use crate::flags::{Interpolation, named, open_sofa, usable_set, within};
+use crate::flags::{Interpolation, named, open_sofa, usable_set, warn_of_gap, within};
 use crate::output::{Format, Outcome, audio_written};
 use crate::place::PlaceArguments;
 
@@ -21,7 +21,7 @@ const LONG_FRAMES: usize = 1 << 22;
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("place").required(true)))]
 pub struct Arguments {
-    /// The sound: WAV, FLAC, MP3 or Ogg Vorbis
+    /// The sound: WAV, FLAC, MP3 or other audio
     #[arg(required_unless_present = "scene")]
     audio: Option<PathBuf>,
     #[command(flatten)]
@@ -29,9 +29,11 @@ pub struct Arguments {
     /// Many sources, or a surround file on virtual loudspeakers
     #[arg(long, value_name = "TOML", group = "place", conflicts_with_all = ["audio", "to", "path", "distance", "per_ear"])]
     scene: Option<PathBuf>,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     /// The HRTF set [default: the scene's, or the built-in KEMAR]
     #[arg(long, value_name = "SOFA")]
     hrtf: Option<PathBuf>,
@@ -87,13 +89,15 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .chain(&arguments.headphones.eq);
     let inputs: Vec<_> =
         files.map(PathBuf::as_path).chain(hrtf).chain(scene.hrtf.as_deref()).collect();
-    pinna_files::check_output(output, &inputs)?;
+    arguments.level.output(output).check(&inputs)?;
     let mixdown = Mixdown::open(&scene)?.ok_or("there is nothing to render; give a sound")?;
     mixdown.notes().iter().for_each(|note| progress.note(note));
     let rate = mixdown.rate();
     let mixdown =
         arguments.headphones.processor(rate, progress)?.into_iter().fold(mixdown, Mixdown::through);
     let set = usable_set(&open_sofa(hrtf)?, progress)?.resampled(rate);
+    warn_of_gap(&set, &mixdown.directions(), progress);
+    let mixdown = mixdown.at_level(arguments.level.level());
     let interpolator = Arc::new(arguments.interpolation.build(&set, progress)?);
 
     let shown = AtomicUsize::new(0);
@@ -106,7 +110,14 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         (before..percent).for_each(|_| progress.advance(None));
     })?;
     progress.end();
-    audio_written(output, rate.hz(), rate.seconds(rendered.frames), rendered.peak, format, progress)
+    audio_written(
+        output,
+        rate.hz(),
+        rate.seconds(rendered.frames),
+        (rendered.peak, rendered.gain_db),
+        format,
+        progress,
+    )
 }
 
 impl Arguments {

@@ -1,11 +1,12 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use pinna_lab::{Lab, Progress, Slurm, SweepRun};
+use pinna_lab::{Lab, Slurm, SweepRun};
 use serde_json::json;
 
 use crate::flags::{ConfigFlags, DeviceFlag, WrongCall, key_and_value};
 use crate::output::{FailedCheck, Format, Outcome, columns};
+use crate::progress::Terminal;
 
 const MAX_SEEDS: u64 = 10_000;
 
@@ -89,7 +90,7 @@ pub fn execute(
     mut arguments: Arguments,
     lab: &Lab,
     format: Format,
-    progress: &dyn Progress,
+    progress: &Terminal,
 ) -> Outcome {
     let is_for_slurm =
         !arguments.sbatch.is_empty() || arguments.at_once.is_some() || arguments.no_wait;
@@ -102,6 +103,7 @@ pub fn execute(
     arguments.grid.extend(arguments.seeds.map(|seeds| ("seed".into(), seeds)));
     let ConfigFlags { config, overrides } = &arguments.config;
     let sweep = lab.plan_sweep(config, overrides, &arguments.grid, arguments.out.as_deref())?;
+    progress.on_interrupt("Stopped. To carry the sweep on, repeat the command.");
     let runs = match arguments.executor {
         _ if arguments.status => sweep.status()?,
         Executor::Local => sweep.run_locally(&arguments.device.open(progress)?, progress)?,

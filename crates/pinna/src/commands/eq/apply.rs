@@ -6,7 +6,8 @@ use pinna_dsp::{AudioReader, Complex64, FilterKind, SampleRate};
 use pinna_files::FileError;
 use pinna_progress::Progress;
 use pinna_render::{
-    ChannelSet, Design, DesignResponse, Equaliser, Realisation, Shape, Stage, process_file,
+    ApoOptions, ChannelSet, Design, DesignResponse, Equaliser, Realisation, Shape, ShelfFrequency,
+    Stage, process_file_into,
 };
 use pinna_report::{Axis, LinePlot, ReportError, Stroke, Svg};
 
@@ -23,15 +24,23 @@ pub struct Arguments {
     /// Equalizer APO text, as REW and AutoEq save it
     #[arg(long, value_name = "FILE", group = "settings")]
     filters: Option<PathBuf>,
+    /// What Fc is on an LS or HS line with a Q [default: corner, with a warning]
+    #[arg(long, value_enum, ignore_case = true, value_name = "POINT", requires = "filters")]
+    shelf_frequency: Option<ShelfPoint>,
+    /// For a file with several Device lines: words from the one that is wanted
+    #[arg(long, value_name = "WORDS", requires = "filters")]
+    apo_device: Option<String>,
     /// One of seven bands, as [L|R]N:DB[,HZ[,Q]]; may be repeated
     ///
     /// Band 1 is a shelf at 50 Hz, 2 to 6 are peaks of Q 2 at 250, 1000, 5000, 8000 and 12000 Hz, and 7 is
     /// a shelf at 16000 Hz. `cut` for DB makes band 1 a high-pass or band 7 a low-pass. Examples: 3:-4.5, L2:3,180,3.7, 1:cut,80
     #[arg(long, value_name = "SETTING", group = "settings", value_parser = band)]
     band: Vec<Stage>,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     /// How the filters are built
     #[arg(long, value_enum, ignore_case = true, default_value = "biquad")]
     design: Kind,
@@ -65,6 +74,15 @@ enum Kind {
     YuleWalker,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum ShelfPoint {
+    /// Where the shelf leaves its full gain, as in Equalizer APO
+    Corner,
+    /// Where it has half its gain, as in REW and AutoEq
+    #[value(alias = "center")]
+    Centre,
+}
+
 fn band(text: &str) -> Result<Stage, &'static str> {
     const FORM: &str = "write [L|R]N:DB[,HZ[,Q]] with N from 1 to 7, as in 3:-4.5 or L2:3,180,3.7";
     let lowered = text.to_lowercase();
@@ -94,22 +112,22 @@ fn band(text: &str) -> Result<Stage, &'static str> {
 }
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
-    let inputs: Vec<_> =
-        [&arguments.audio].into_iter().chain(&arguments.filters).map(PathBuf::as_path).collect();
+    let reader = AudioReader::open(&arguments.audio)?;
+    let rate = reader.rate();
+    let settings = arguments.equaliser(rate, progress)?;
+    let inputs = [&arguments.audio].into_iter().chain(&arguments.filters).chain(settings.files());
+    let inputs: Vec<_> = inputs.map(PathBuf::as_path).collect();
     let outputs: Vec<_> = [&arguments.output]
         .into_iter()
         .chain(&arguments.save_filters)
         .map(PathBuf::as_path)
         .collect();
     check_outputs(&outputs, arguments.plot.as_deref(), &inputs)?;
-    let reader = AudioReader::open(&arguments.audio)?;
-    let (rate, equaliser) = (reader.rate(), arguments.equaliser(reader.rate(), progress)?);
-    let channels = if reader.channels() == 1 && equaliser.channel(0) != equaliser.channel(1) {
-        2
-    } else {
-        reader.channels()
-    };
-    if let missing @ [_, ..] = &equaliser.missing_channels(channels.max(2))[..] {
+    arguments.save_filters.iter().try_for_each(|path| pinna_files::check_ending(path, &["txt"]))?;
+    let (equaliser, missing) = settings.for_sound(reader.channels(), reader.mask());
+    let channels =
+        if reader.channels() == 1 && !equaliser.treats_alike(0, 1) { 2 } else { reader.channels() };
+    if !missing.is_empty() {
         progress.warn(&format!(
             "{} has no channel {}, so those filters are not used.",
             arguments.audio.display(),
@@ -121,17 +139,16 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .map(|channel| equaliser.realise(channel, design, rate))
         .collect::<Result<_, _>>()
         .map_err(WrongCall::new)?;
-    let distinct =
-        if (1..channels).all(|channel| equaliser.channel(channel) == equaliser.channel(0)) {
-            &built[..1]
-        } else {
-            &built[..]
-        };
+    let distinct = if (1..channels).all(|channel| equaliser.treats_alike(channel, 0)) {
+        &built[..1]
+    } else {
+        &built[..]
+    };
     let curves: Vec<_> = distinct.iter().map(Realisation::response).collect();
     let error_db = curves.iter().map(DesignResponse::worst_error_db).fold(0.0, f64::max);
 
     let mut files: Vec<_> =
-        arguments.save_filters.iter().map(|path| (path, equaliser.to_apo().into_bytes())).collect();
+        arguments.save_filters.iter().map(|path| (path, settings.to_apo().into_bytes())).collect();
     if let Some(path) = &arguments.plot {
         let plots = curves
             .iter()
@@ -155,9 +172,9 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .map(|pair| Realisation::processor([&pair[0], &pair[pair.len() - 1]], 2048))
         .collect();
     let latency = processors[0].latency();
-    let processed = process_file(
+    let processed = process_file_into(
         &arguments.audio,
-        &arguments.output,
+        &arguments.level.output(&arguments.output),
         channels,
         processors,
         arguments.match_loudness,
@@ -186,8 +203,14 @@ impl Arguments {
     ) -> Result<Equaliser, Box<dyn Error>> {
         let mut equaliser = Equaliser::default();
         if let Some(path) = &self.filters {
+            let mut options = ApoOptions::default();
+            options.device.clone_from(&self.apo_device);
+            options.shelf_frequency = self.shelf_frequency.map(|point| match point {
+                ShelfPoint::Corner => ShelfFrequency::Corner,
+                ShelfPoint::Centre => ShelfFrequency::Centre,
+            });
             let skipped;
-            (equaliser, skipped) = Equaliser::read(path)?;
+            (equaliser, skipped) = Equaliser::read_with(path, &options)?;
             skipped.iter().for_each(|warning| progress.warn(warning));
             equaliser
                 .check(rate)

@@ -45,6 +45,7 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
     let measurements = &arguments.measurements;
     check_outputs(&[&arguments.output], measurements.plot.as_deref(), &measurements.inputs())?;
+    pinna_files::check_ending(&arguments.output, &["txt"])?;
     let MeanCurves { curves, rate, .. } = measurements.curves(progress)?;
     let mut fitter = Fitter::new(arguments.sample_rate.or(rate).unwrap_or(SampleRate::HZ_48000));
     fitter.bands = arguments.bands.into();

@@ -13,7 +13,7 @@ use crate::output::figure;
 
 #[derive(clap::Args)]
 pub struct Measurements {
-    /// One for each position: impulse responses, or frequency and level as text. A stereo file holds left and right
+    /// One for each position: impulse responses, or frequency and level as text. A stereo file, or columns headed left and right, hold both
     #[arg(value_name = "RESPONSE", required_unless_present = "left", conflicts_with = "left")]
     responses: Vec<PathBuf>,
     /// Instead, the left loudspeaker's or ear's
@@ -25,6 +25,9 @@ pub struct Measurements {
     /// The curve to aim at, as text or a response [default: flat]
     #[arg(long, value_name = "FILE")]
     target: Option<PathBuf>,
+    /// The microphone's calibration file, whose curve is taken off the measurements
+    #[arg(long, aliases = ["microphone", "mic"], value_name = "FILE")]
+    calibration: Option<PathBuf>,
     /// What is corrected and checked
     #[arg(long, value_name = "LOW,HIGH", default_value = "50,16000", value_parser = band_hz)]
     pub range: [f64; 2],
@@ -49,6 +52,7 @@ impl Measurements {
             .chain(&self.left)
             .chain(&self.right)
             .chain(&self.target)
+            .chain(&self.calibration)
             .map(PathBuf::as_path)
             .collect()
     }
@@ -74,14 +78,12 @@ impl Measurements {
                  more widely",
             ));
         }
-        let target = match &self.target {
-            Some(path) => {
-                MeanCurves::read(std::slice::from_ref(path), Some(1), progress)?.curves.remove(0)
+        for path in self.calibration.iter().chain(&self.target) {
+            let other =
+                MeanCurves::read(std::slice::from_ref(path), Some(1), progress)?.curves.remove(0);
+            for curve in &mut measured.curves {
+                *curve = curve.relative_to(&other);
             }
-            None => LevelCurve::flat(),
-        };
-        for curve in &mut measured.curves {
-            *curve = curve.relative_to(&target);
         }
         Ok(measured)
     }

@@ -31,7 +31,7 @@ pub fn execute(arguments: Arguments, format: Format) -> Outcome {
         Ok(set) => {
             (Some(set.spheres().len()), set.diagnose(Some(&file)).iter().map(advice).collect())
         }
-        Err(FileError::Unsupported { problem, .. }) => {
+        Err(FileError::Unsupported { problem, .. } | FileError::Malformed { problem, .. }) => {
             (None, vec![format!("It cannot be rendered: {problem}.")])
         }
         Err(error) => return Err(error.into()),

@@ -1,4 +1,5 @@
 mod compare;
+mod import;
 mod info;
 mod personalise;
 mod process;
@@ -13,7 +14,7 @@ use serde_json::{Value, json};
 
 use crate::output::{Format, Outcome, figure};
 
-/// Inspect, repair, upsample, compare and personalise HRTF sets
+/// Inspect, import, repair, upsample, compare and personalise HRTF sets
 ///
 /// Wherever a SOFA file is read, builtin:kemar names the built-in set.
 #[derive(clap::Args)]
@@ -25,6 +26,7 @@ pub struct Arguments {
 #[derive(clap::Subcommand)]
 enum Command {
     Info(info::Arguments),
+    Import(import::Arguments),
     Process(process::Arguments),
     Upsample(upsample::Arguments),
     Compare(compare::Arguments),
@@ -40,6 +42,7 @@ pub fn execute(
 ) -> Outcome {
     match arguments.command {
         Command::Info(arguments) => info::execute(arguments, format),
+        Command::Import(arguments) => import::execute(arguments, format, progress),
         Command::Process(arguments) => process::execute(arguments, format, progress),
         Command::Upsample(arguments) => upsample::execute(arguments, lab, format, progress),
         Command::Compare(arguments) => compare::execute(arguments, format, progress),

@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
 use clap::value_parser;
+use pinna_dsp::{AudioOutput, Level};
 use pinna_measure::{Compensation, FilterPhase, Take, TakeError};
 use serde_json::json;
 
-use super::{Context, peak_of, wav};
+use super::{Context, narrowed};
 use crate::flags::{band_hz, named, within};
-use crate::output::{Outcome, warn_above_full_scale};
+use crate::output::{Outcome, report_level};
 
 /// Design the filter that flattens a measuring chain, and store or apply it
 #[derive(clap::Args)]
@@ -39,8 +40,11 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = within(1.0..=96.0))]
     smooth: Option<f64>,
     /// Scale the output to a peak of 1. That changes absolute measures such as G
-    #[arg(long)]
+    #[arg(long, alias = "normalize")]
     normalise: bool,
+    /// Raise the output by this much, or with a negative value lower it
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, conflicts_with = "normalise", value_parser = within(-200.0..=200.0))]
+    gain: Option<f64>,
 }
 
 pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
@@ -55,20 +59,22 @@ pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     if arguments.chain.is_some() {
         (filter, median_gains_db) = arguments.design(&filter, context)?;
     }
-    let mut channels = match &arguments.apply {
+    let channels = match &arguments.apply {
         None => filter.channels().to_vec(),
         Some(path) => Take::read(path)?.compensated(&filter, &context.device)?,
     };
-    let gain = Some(peak_of(&channels).recip())
-        .filter(|gain| arguments.normalise && gain.is_finite())
-        .unwrap_or(1.0);
-    channels.iter_mut().flatten().for_each(|x| *x *= gain);
-    pinna_files::write_atomically(&arguments.output, &wav(&channels, filter.rate()))?;
-    if arguments.apply.is_some() {
-        warn_above_full_scale(peak_of(&channels) as f32, context.progress);
+    let level = if arguments.normalise {
+        Level::Peak(0.0)
+    } else {
+        arguments.gain.map(Level::Gain).unwrap_or_default()
+    };
+    let output = AudioOutput::new(&arguments.output).with_level(level);
+    let written = output.write(&narrowed(&channels), filter.rate())?;
+    if arguments.apply.is_some() && !arguments.normalise {
+        report_level(written.peak, written.gain_db, context.progress);
     }
     let taps = filter.channels()[0].len();
-    let gain_db = 20.0 * gain.log10();
+    let gain_db = if arguments.normalise { written.gain_db } else { 0.0 };
     let mut text = format!(
         "Wrote {}. The filter has {taps} taps at {}.",
         arguments.output.display(),

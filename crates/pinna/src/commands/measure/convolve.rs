@@ -12,9 +12,11 @@ pub struct Arguments {
     audio: PathBuf,
     /// The response. One of the two has one channel, or both have as many
     response: PathBuf,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
 }
 
 pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
@@ -22,5 +24,5 @@ pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     let sound = Take::read(&arguments.audio)?;
     let response = Take::read(&arguments.response)?;
     let channels = sound.convolved(&response, &context.device)?;
-    context.write_audio(&arguments.output, &channels, sound.rate())
+    context.write_audio(&arguments.level.output(&arguments.output), &channels, sound.rate())
 }

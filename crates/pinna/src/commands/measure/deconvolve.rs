@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use clap::value_parser;
-use pinna_dsp::SampleRate;
-use pinna_files::FileError;
+use pinna_dsp::AudioOutput;
+use pinna_files::{FileError, StagedFile};
 use pinna_measure::{Deconvolution, Deconvolved, Take};
 use serde_json::json;
 
-use super::{Context, read_excitation, wav};
+use super::{Context, narrowed, read_excitation};
 use crate::flags::{band_hz, within};
-use crate::output::{Outcome, write_together};
+use crate::output::Outcome;
 
 /// Turn a recording of any excitation into an impulse response
 ///
@@ -48,15 +48,19 @@ pub struct Arguments {
 
 pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     let inputs = [arguments.excitation.as_path(), &arguments.recording];
-    pinna_files::check_output(&arguments.output, &inputs)?;
+    AudioOutput::new(&arguments.output).check(&inputs)?;
     let excitation = read_excitation(&arguments.excitation, arguments.excitation_channel)?;
     let recording = Take::read(&arguments.recording)?;
     let rate = recording.rate();
     let found =
         arguments.deconvolution().run(&excitation, recording, &context.device, context.progress)?;
-    let files = arguments.files(&found, rate)?;
+    let files = arguments.files(&found)?;
     files.iter().try_for_each(|(path, _)| pinna_files::check_output(path, &inputs))?;
-    write_together(&files)?;
+    let stage = |(path, channels): &(PathBuf, Vec<&[f64]>)| {
+        Ok(AudioOutput::new(path).stage(&narrowed(channels), rate)?.0)
+    };
+    let staged: Vec<StagedFile> = files.iter().map(stage).collect::<Result<_, FileError>>()?;
+    staged.into_iter().try_for_each(StagedFile::commit)?;
 
     let Deconvolved { kind, repeats, band_hz: [low, high], .. } = found;
     let duration_s = rate.seconds(found.responses[0][0].len());
@@ -112,19 +116,28 @@ impl Arguments {
         deconvolution
     }
 
-    /// The name and the bytes of each WAV file that is to be written.
-    fn files(
+    /// The name and the channels of each file that is to be written.
+    fn files<'a>(
         &self,
-        found: &Deconvolved,
-        rate: SampleRate,
-    ) -> Result<Vec<(PathBuf, Vec<u8>)>, FileError> {
+        found: &'a Deconvolved,
+    ) -> Result<Vec<(PathBuf, Vec<&'a [f64]>)>, FileError> {
+        if pinna_files::is_standard_stream(&self.output)
+            && (found.responses.len() > 1 || self.harmonics.is_some())
+        {
+            let problem =
+                "standard output takes one file, and this call makes several; give a file's name";
+            return Err(FileError::unsupported(&self.output, problem));
+        }
         let stem = self.output.file_stem().unwrap_or_default().to_string_lossy();
-        let named = |suffix: String| self.output.with_file_name(format!("{stem}-{suffix}.wav"));
+        let ending =
+            if crate::output::has_extension(&self.output, "flac") { "flac" } else { "wav" };
+        let named =
+            |suffix: String| self.output.with_file_name(format!("{stem}-{suffix}.{ending}"));
         let mut files = Vec::new();
         for (loudspeaker, channels) in found.responses.iter().enumerate() {
             let is_only = found.responses.len() == 1;
             let path = if is_only { self.output.clone() } else { named(loudspeaker.to_string()) };
-            files.push((path, wav(channels, rate)));
+            files.push((path, channels.iter().map(Vec::as_slice).collect()));
         }
         if self.harmonics.is_none() {
             return Ok(files);
@@ -141,7 +154,7 @@ impl Arguments {
                 .iter()
                 .map(|channel| channel.get(index).map_or(&[][..], |own| &own.response))
                 .collect();
-            files.push((named(format!("h{}", harmonic.order)), wav(&channels, rate)));
+            files.push((named(format!("h{}", harmonic.order)), channels));
         }
         Ok(files)
     }

@@ -9,7 +9,7 @@ mod signal;
 use std::error::Error;
 use std::path::Path;
 
-use pinna_dsp::{SampleRate, encode_channels, precise};
+use pinna_dsp::{AudioOutput, SampleRate, precise};
 use pinna_measure::{Excitation, Take, TakeError};
 use pinna_progress::Progress;
 
@@ -68,28 +68,20 @@ fn read_excitation(path: &Path, channel: Option<usize>) -> Result<Excitation, Bo
     })
 }
 
-fn wav(channels: &[impl AsRef<[f64]>], rate: SampleRate) -> Vec<u8> {
-    encode_channels(
-        &channels.iter().map(|channel| precise::narrowed(channel.as_ref())).collect::<Vec<_>>(),
-        rate,
-    )
-}
-
-fn peak_of(channels: &[Vec<f64>]) -> f64 {
-    channels.iter().map(|channel| precise::peak(channel)).fold(0.0, f64::max)
+fn narrowed(channels: &[impl AsRef<[f64]>]) -> Vec<Vec<f32>> {
+    channels.iter().map(|channel| precise::narrowed(channel.as_ref())).collect()
 }
 
 impl Context<'_> {
-    fn write_audio(&self, path: &Path, channels: &[Vec<f64>], rate: SampleRate) -> Outcome {
-        pinna_files::write_atomically(path, &wav(channels, rate))?;
-        let frames = channels.iter().map(Vec::len).max().unwrap_or(0);
-        audio_written(
-            path,
-            rate.hz(),
-            rate.seconds(frames),
-            peak_of(channels) as f32,
-            self.format,
-            self.progress,
-        )
+    fn write_audio(
+        &self,
+        output: &AudioOutput,
+        channels: &[Vec<f64>],
+        rate: SampleRate,
+    ) -> Outcome {
+        let written = output.write(&narrowed(channels), rate)?;
+        let duration_s = rate.seconds(channels.iter().map(Vec::len).max().unwrap_or(0));
+        let level = (written.peak, written.gain_db);
+        audio_written(&output.path, rate.hz(), duration_s, level, self.format, self.progress)
     }
 }

@@ -18,6 +18,8 @@ pub struct Arguments {
     /// The last estimate as WAV, or with --turn a SOFA file
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     /// The response's length, with the chain's latency
     #[arg(long, value_name = "N", default_value_t = 512, value_parser = value_parser!(u32).range(1..=1 << 16))]
     taps: u32,
@@ -25,7 +27,7 @@ pub struct Arguments {
     #[arg(long, value_name = "MU", default_value_t = 0.5, value_parser = within(0.0001..=1.9999))]
     step: f64,
     /// The source goes once round the head in this time, starting ahead; negative for clockwise
-    #[arg(long, value_name = "S", allow_hyphen_values = true, value_parser = within(-3600.0..=3600.0))]
+    #[arg(long, value_name = "S", allow_hyphen_values = true, conflicts_with_all = ["gain", "normalise"], value_parser = within(-3600.0..=3600.0))]
     turn: Option<f64>,
     /// With --turn: how many azimuths are kept
     #[arg(long, value_name = "N", default_value_t = 72, requires = "turn", value_parser = value_parser!(u16).range(1..=3600))]
@@ -47,7 +49,7 @@ pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     let tracker = Tracker::new(&excitation, &recording, filter, context.progress)?;
     let Some(duration_s) = arguments.turn else {
         return context.write_audio(
-            &arguments.output,
+            &arguments.level.output(&arguments.output),
             &tracker.final_responses()?,
             recording.rate(),
         );

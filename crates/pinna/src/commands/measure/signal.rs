@@ -17,9 +17,11 @@ use crate::output::Outcome;
 pub struct Arguments {
     #[arg(value_enum, ignore_case = true)]
     kind: Kind,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
+    #[command(flatten)]
+    level: crate::flags::LevelFlags,
     /// In Hz
     #[arg(long, alias = "rate", value_name = "HZ", default_value = "48000", value_parser = sample_rate)]
     sample_rate: SampleRate,
@@ -113,7 +115,11 @@ enum Kind {
 pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     pinna_files::check_output(&arguments.output, &[])?;
     arguments.check_flags()?;
-    context.write_audio(&arguments.output, &arguments.channels()?, arguments.sample_rate)
+    context.write_audio(
+        &arguments.level.output(&arguments.output),
+        &arguments.channels()?,
+        arguments.sample_rate,
+    )
 }
 
 impl Arguments {

@@ -20,7 +20,7 @@ use channel::{Channel, ROWS};
 /// Measure loudness, sharpness, roughness, fluctuation strength, annoyance and level, for each ear
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The recording: WAV, FLAC, MP3 or Ogg Vorbis
+    /// The recording: WAV, FLAC, MP3 or other audio
     audio: PathBuf,
     #[command(flatten)]
     calibration: CalibrationFlags,
