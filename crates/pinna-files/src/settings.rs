@@ -25,13 +25,31 @@ pub fn parse_any_toml(text: &str) -> Result<Table, String> {
             MAX_BYTES >> 20
         ));
     }
-    text.parse().map_err(|error: toml::de::Error| {
-        let hint = match text.contains('\\') {
-            true => "\nWrite Windows paths in 'single quotes', or with forward slashes.",
-            false => "",
+    text.parse().or_else(|_| with_plain_spaces(text).parse()).map_err(|error: toml::de::Error| {
+        let hint = if text.contains('\\') {
+            "\nWrite Windows paths in 'single quotes', or with forward slashes."
+        } else if text.contains(['“', '”', '‘', '’']) {
+            "\nWrite straight quotes round a text, and not curly ones."
+        } else {
+            ""
         };
         format!("{}{hint}", error.to_string().trim_end())
     })
+}
+
+/// Text copied from a page has no-break spaces, which TOML forbids. Those in quotes stay.
+fn with_plain_spaces(text: &str) -> String {
+    let mut open_quote = None;
+    let plain = |letter: char| {
+        match (open_quote, letter) {
+            (None, '"' | '\'') => open_quote = Some(letter),
+            (Some(quote), _) if letter == quote || letter == '\n' => open_quote = None,
+            (None, '\u{a0}' | '\u{202f}' | '\u{3000}') => return ' ',
+            _ => {}
+        }
+        letter
+    };
+    text.chars().map(plain).collect()
 }
 
 fn checked(table: Table, prefix: &str, known: &[impl AsRef<str>]) -> Result<Table, String> {
@@ -72,4 +90,16 @@ pub fn unknown_key(key: &str, known: &[impl AsRef<str>]) -> String {
     let namesakes =
         known.iter().map(AsRef::as_ref).filter(|&other| Some(last(other)) == closest.map(last));
     format!("unknown key `{key}`; did you mean `{}`?", namesakes.collect::<Vec<_>>().join("` or `"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_break_spaces_count_as_spaces_outside_quotes() {
+        let table = parse_any_toml("at =\u{a0}[1,\u{a0}2]\nname\u{a0}= 'a\u{a0}b'").unwrap();
+        assert_eq!(table, "at = [1, 2]\nname = 'a\u{a0}b'".parse().unwrap());
+        assert!(parse_any_toml("name = “a”").unwrap_err().contains("straight quotes"));
+    }
 }

@@ -19,6 +19,8 @@ fn each_form_gives_the_same_means_and_names_what_it_leaves_out() {
             "listener,condition,rating\n1,a,80\n1,é,40\nMean,a,85\n2,A,90\n2,e\u{301},60",
             "`Mean a 85`",
         ),
+        ("listener,a,é\nAnn,80,40\nMax,90,60\nMax,NA,", "not given, and it has 2"),
+        ("listener,item,a,é\nAnn,song,80,40\nMax,song.,90,60", "`song`, `song.` count as two"),
         ("listener,a,é\nAnn,80,40\nMax,90,60\nExported on Monday", "`Exported on Monday`"),
         (
             "session_test_id,session_uuid,trial_id,rating_stimulus,rating_score,rating_time\n\
@@ -37,4 +39,18 @@ fn each_form_gives_the_same_means_and_names_what_it_leaves_out() {
         let said: String = remarks.iter().map(Remark::text).collect();
         assert!(said.contains(named), "{said}");
     }
+}
+
+#[test]
+fn scores_may_have_remarks_and_name_the_conditions_that_they_lack() {
+    let folder = tempfile::tempdir().unwrap();
+    let [ratings, scores] = ["ratings.csv", "scores.csv"].map(|name| folder.path().join(name));
+    std::fs::write(&ratings, "listener,a,b,c,d\nAnn,10,20,40,70\nMax,10,20,40,90").unwrap();
+    std::fs::write(&scores, "condition,odg,remark\na,1,new\nb,2,\nc,4,old").unwrap();
+    let mut options = pinna_listening::AnalysisOptions::default();
+    options.scores = Some(scores);
+    let (analysis, remarks) = Remark::collect(|| Analysis::of(&ratings, &options));
+    assert!(analysis.unwrap().text(|rows| rows.concat().join(" ")).contains("1.000"));
+    let said: String = remarks.iter().map(Remark::text).collect();
+    assert!(said.contains("`remark` is not used") && said.contains("scores for `d`"), "{said}");
 }

@@ -55,7 +55,10 @@ impl Table {
 
     /// Reads the table whose header row has at least one of these [`titles`](Self::titles).
     pub fn read_with_any(path: &Path, titles: &[&str]) -> Result<Self, FileError> {
-        let wanted = format!("one of `{}`", titles[..titles.len().min(8)].join("`, `"));
+        let is_first = |at: &usize| !titles[..*at].contains(&titles[*at]);
+        let shown: Vec<_> =
+            (0..titles.len()).filter(is_first).take(8).map(|at| titles[at]).collect();
+        let wanted = format!("one of `{}`", shown.join("`, `"));
         Self::find(path, &read_text(path)?, &wanted, &|headings| {
             headings.iter().any(|heading| titles.contains(&&*heading.title))
         })

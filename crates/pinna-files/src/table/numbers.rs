@@ -15,6 +15,12 @@ impl Table {
     pub fn optional_numbers(&self, column: Column) -> Result<Option<Vec<f64>>, FileError> {
         let index = self.position(column);
         let is_filled = index.is_some_and(|index| !self.texts(index).into_iter().all(is_gap));
+        if index.is_some() && !is_filled {
+            crate::note(
+                &self.path,
+                format!("the column `{}` is empty, and is not used.", column.name),
+            );
+        }
         is_filled.then(|| self.numbers(column)).transpose()
     }
 

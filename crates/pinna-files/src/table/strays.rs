@@ -6,6 +6,7 @@ use crate::{quoted_list, warn};
 
 /// Whether a column holds numbers is judged on this many of the first rows.
 const SAMPLED_ROWS: usize = 200;
+const TOTALS: [&str; 5] = ["total", "sum", "mean", "average", "count"];
 
 /// Whether a cell is meant as a number, even if it is mistyped or a spreadsheet's error.
 fn looks_numeric(cell: &str) -> bool {
@@ -29,7 +30,9 @@ impl Table {
         let is_footer = |row: &Row| {
             let is_labelled = numeric.first() == Some(&0) && !looks_numeric(row.cell(0));
             let is_spilt = row.found != self.headings.len() && has_no_number(row);
-            is_labelled || is_spilt
+            // A condition or a measure may have such a name, but a file would have an ending.
+            let is_total = TOTALS.contains(&folded(row.cell(0)).trim_end_matches(':'));
+            is_labelled || is_spilt || (is_total && self.holds_file_names(0))
         };
         let end = self.rows.iter().rposition(|row| !is_footer(row)).map_or(0, |last| last + 1);
         let is_remark =
@@ -74,6 +77,11 @@ impl Table {
         let is_word = |cell: &&str| cell.contains(char::is_alphabetic) && !super::is_gap(cell);
         let (numbers, others): (Vec<_>, Vec<_>) = cells.partition(|cell| looks_numeric(cell));
         !numbers.is_empty() && numbers.len() >= others.into_iter().filter(is_word).count()
+    }
+
+    fn holds_file_names(&self, index: usize) -> bool {
+        let ending = self.rows.first().and_then(|row| row.cell(index).rsplit_once('.'));
+        ending.is_some_and(|(_, ending)| ending.starts_with(char::is_alphabetic))
     }
 
     /// Gives the headings the units in the first row, if it has a single word or a dash under each

@@ -147,6 +147,12 @@ fn read(
             ));
         }
     }
+    let missing = columns.len() * sheet.rows() - found.len();
+    if missing > 0 && !options.is_own {
+        let text =
+            format!("ratings that are empty or NA count as not given, and it has {missing}.");
+        pinna_files::note(sheet.path, text);
+    }
     // One slip of the finger must not widen the scale that it is judged by.
     let large = found.iter().filter(|(_, rating)| rating.value.abs() > 10.0).count();
     let [low, high] =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use pinna_dsp::Line;
-use pinna_files::{FileError, Table};
+use pinna_files::{FileError, Table, note, quoted_list};
 use pinna_report::{Axis, LinePlot, Stroke};
 use serde_json::{Value, json};
 
@@ -48,10 +48,19 @@ impl Scores {
                 .table
                 .error_at(row, "this stimulus has scores on an earlier line; keep one"));
         }
-        let places = (0..sheet.table.titles().count()).filter(|&place| {
-            !known.contains(&Some(place)) && !sheet.table.heading(place).is_empty()
-        });
+        let is_score = |&place: &usize| {
+            let is_named = !known.contains(&Some(place)) && !sheet.table.heading(place).is_empty();
+            // A column of gaps is a score that no stimulus has.
+            let is_readable = || sheet.table.numbers_with_gaps(place, &[]).is_ok();
+            is_named && (sheet.table.holds_numbers(place) || is_readable())
+        };
+        let places: Vec<_> = (0..sheet.table.titles().count()).filter(is_score).collect();
+        if places.is_empty() {
+            return Err(sheet.error("no column holds numbers; add one with a score".into()));
+        }
+        sheet.table.note_unused(known.iter().flatten().chain(&places).copied());
         let columns = places
+            .into_iter()
             .map(|place| {
                 Ok((sheet.table.heading(place).into(), sheet.table.numbers_with_gaps(place, &[])?))
             })
@@ -87,6 +96,17 @@ impl Scores {
                 &self.path,
                 "none of its items and conditions is among the answers; use the same names",
             ));
+        }
+        let mut unscored: Vec<_> =
+            cells.iter().filter(|cell| row(cell.0, cell.1).is_none()).map(|cell| cell.1).collect();
+        unscored.sort_unstable();
+        unscored.dedup();
+        if !unscored.is_empty() {
+            let names = quoted_list(unscored);
+            note(
+                &self.path,
+                format!("it lacks scores for {names}, which the correlations leave out."),
+            );
         }
         let (mut entries, mut rows, mut plots) = (Vec::new(), Vec::new(), Vec::new());
         for (name, column) in &self.columns {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use pinna_files::{FileError, Table, folded};
+use pinna_files::{FileError, Table, folded, quoted_list, warn};
 
 use super::columns::drop_summary_rows;
 
@@ -62,6 +62,18 @@ impl Factor {
 
     pub fn find(&self, name: &str) -> Option<usize> {
         self.indices.get(&folded(unmarked(name))).copied()
+    }
+
+    /// Warns of the first two names that only spaces or a closing mark tell apart.
+    fn warn_of_slip(&self, path: &Path) {
+        let bare =
+            |name: &str| folded(name).trim_end_matches(['.', ',', ';', ':']).replace(' ', "");
+        let mut seen = HashMap::new();
+        let twins = self.names.iter().find_map(|name| Some([seen.insert(bare(name), name)?, name]));
+        if let Some(twins) = twins {
+            let twins = quoted_list(twins);
+            warn(path, format!("{twins} count as two names; if they are one, spell them alike."));
+        }
     }
 }
 
@@ -144,16 +156,16 @@ impl<'a> Sheet<'a> {
 
     /// Without the column, all rows have the one name `usual`.
     pub fn factor_or(&self, titles: Titles, usual: &str) -> Result<Factor, FileError> {
-        Ok(Factor::of(if self.has(titles) {
-            self.texts(titles)?
-        } else {
-            vec![usual; self.rows()]
-        }))
+        let cells = if self.has(titles) { self.texts(titles)? } else { vec![usual; self.rows()] };
+        let factor = Factor::of(cells);
+        factor.warn_of_slip(self.path);
+        Ok(factor)
     }
 
     pub fn conditions(&self, factor: Factor) -> Result<Factor, FileError> {
         let count = factor.names.len();
         if count <= MAX_CONDITIONS {
+            factor.warn_of_slip(self.path);
             Ok(factor)
         } else {
             Err(self.error(format!(
