@@ -6,6 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
+import soundfile
 from scipy import signal
 
 from common import program
@@ -299,3 +300,17 @@ def test_gain_and_normalising_set_the_level_and_flac_never_clips(tmp_path):
     for flag, peak_db in (("--normalise", -1), ("--normalise=-12", -12)):
         assert copy("in.wav", flag, output="out.flac")[0] == 0
         assert_same(decoded("out.flac"), plain / np.abs(plain).max() * 10 ** (peak_db / 20))
+
+
+def libsndfile_kinds():
+    for container in ("WAV", "WAVEX", "W64", "RF64", "AIFF", "CAF", "FLAC"):
+        for coding in soundfile.available_subtypes(container):
+            if coding.startswith(("PCM", "FLOAT", "DOUBLE", "ALAC", "ALAW", "ULAW")):
+                yield container, coding
+
+
+@pytest.mark.parametrize(("container", "coding"), list(libsndfile_kinds()))
+def test_what_libsndfile_writes_gives_its_samples(container, coding):
+    tones = 0.4 * np.sin(np.outer(np.arange(9001), [0.05, 0.11]))
+    soundfile.write("in.bin", tones, 48_000, coding, format=container)
+    assert_same(read("in.bin"), soundfile.read("in.bin")[0].ravel(), 1e-6)

@@ -4,12 +4,15 @@ use std::path::Path;
 
 use pinna_files::{Input, warn};
 
-use super::packets::{self, Span};
+use super::packets;
 use super::pcm::{Encoding, Pcm, is_placeholder};
 use super::{Decoder, Problem, Spec, big_endian};
 use crate::ChannelMask;
 
 const MAX_CHUNKS: usize = 10_000;
+/// Two months of ALAC at 48 kHz.
+const MAX_TABLE_BYTES: u64 = 1 << 27;
+const MAX_PACKET_BYTES: u64 = 1 << 24;
 const IS_FLOAT: u64 = 1;
 const IS_LITTLE_ENDIAN: u64 = 2;
 
@@ -17,6 +20,7 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
     let mut description = Vec::new();
     let mut layout = Vec::new();
     let mut samples = None;
+    let (mut cookie, mut packet_table) = (Vec::new(), Vec::new());
     let mut at = 8u64;
     for _ in 0..MAX_CHUNKS {
         let header = input.bytes_at(at, 12)?;
@@ -25,6 +29,10 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
             None => break,
             Some(b"desc") => description = input.bytes_at(start, 32)?,
             Some(b"chan") => layout = input.bytes_at(start, 12)?,
+            Some(b"kuki") => cookie = input.bytes_at(start, size.min(MAX_TABLE_BYTES) as usize)?,
+            Some(b"pakt") => {
+                packet_table = input.bytes_at(start, size.min(MAX_TABLE_BYTES) as usize)?
+            }
             // A count of edits comes before the samples.
             Some(b"data") => {
                 let is_open = size > input.size() && is_placeholder(size);
@@ -47,13 +55,47 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
         b"lpcm" => Encoding::Signed(size),
         b"ulaw" => Encoding::MuLaw,
         b"alaw" => Encoding::ALaw,
-        b"alac" => return packets::open("CAF", input, Span::default()),
+        b"alac" => {
+            let sizes = packet_sizes(&packet_table, field(20) == 0)?;
+            return packets::open_alac(cookie, packets_of(input, start, sizes));
+        }
         other => return Err(Problem::Unsupported(format!("CAF with {}", codec_name(other)))),
     };
     let hz = f64::from_bits(big_endian(&description, 0, 8)).round() as u32;
     let spec = Spec { channels, hz, mask: mask_of_layout(path, &layout, channels) };
     let is_big_endian = flags & IS_LITTLE_ENDIAN == 0;
     Pcm { format: "CAF", spec, encoding, is_big_endian, start, bytes }.open(path, &input)
+}
+
+/// The bytes in each packet. After a header of 24 bytes, the `table` holds numbers of seven bits a
+/// byte, in which a high bit says that more follow. With `has_frames`, every second is a duration.
+fn packet_sizes(table: &[u8], has_frames: bool) -> Result<Vec<u32>, Problem> {
+    let count = big_endian(table, 0, 8) as usize;
+    let numbers = table.get(24..).unwrap_or_default().split_inclusive(|byte| byte & 0x80 == 0);
+    let value = |digits: &[u8]| {
+        let value = digits.iter().fold(0, |value: u64, digit| value << 7 | u64::from(digit & 0x7f));
+        value.min(MAX_PACKET_BYTES) as u32
+    };
+    let sizes: Vec<_> =
+        numbers.step_by(1 + usize::from(has_frames)).take(count).map(value).collect();
+    if table.len() < 24 || sizes.len() < count {
+        return Err(Problem::Damaged(
+            "the CAF file is cut off, as it lacks its table of packets".into(),
+        ));
+    }
+    Ok(sizes)
+}
+
+fn packets_of(
+    input: Input,
+    mut at: u64,
+    sizes: Vec<u32>,
+) -> impl Iterator<Item = Result<Vec<u8>, Problem>> {
+    sizes.into_iter().map(move |size| {
+        let bytes = input.bytes_at(at, size as usize)?;
+        at += u64::from(size);
+        if bytes.len() < size as usize { Err(Problem::cut_off("CAF")) } else { Ok(bytes) }
+    })
 }
 
 /// From Core Audio's channel layout, which is empty if the file has none.

@@ -44,11 +44,18 @@ const OTHER_FORMATS: &[(usize, &[u8], &str)] = &[
     (0, b"NIST_1A", "NIST SPHERE"),
     (0, b"Creative Voice File", "Creative VOC"),
     (0, b"\x64\xa3", "IRCAM"),
+    (0, b"2BIT", "Audio Visual Research (AVR)"),
+    (0, b" paf", "Ensoniq PARIS"),
+    (0, b"fap ", "Ensoniq PARIS"),
+    (0, b"PVF1", "Portable Voice Format"),
+    (0, b"\xf0\x7e", "a MIDI sample dump"),
+    (0, b"ALawSoundFile", "Psion WVE"),
     (0, b".SoX", "SoX"),
     (0, b"MThd", "MIDI"),
     (0, b"FLV", "Flash video"),
     (8, b"AVI ", "AVI video"),
     (8, b"8SVX", "Amiga 8SVX"),
+    (8, b"16SV", "Amiga 16SV"),
 ];
 
 /// The form of decoded samples.

@@ -31,7 +31,7 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
         Some(span) => span,
         None => edited_span(path, &movie, track)?,
     };
-    packets::open("M4A", input, span)
+    packets::open_mp4(input, span)
 }
 
 /// Apple's encoders state their delay, their padding and the length in a comment, in hexadecimal.

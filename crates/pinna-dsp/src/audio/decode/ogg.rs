@@ -13,6 +13,9 @@ const HEADER_BYTES: usize = 27;
 const IS_FIRST: u8 = 2;
 const IS_LAST: u8 = 4;
 
+/// A page's header, its parser and its body.
+type Page = ([u8; HEADER_BYTES], PageParser, Vec<u8>);
+
 struct Ogg {
     path: PathBuf,
     input: Input,
@@ -88,8 +91,8 @@ impl Decoder for Ogg {
 }
 
 impl Ogg {
-    /// A page's header, its parser and its body. `None` where no whole page follows.
-    fn next_page(&mut self) -> Result<Option<([u8; HEADER_BYTES], PageParser, Vec<u8>)>, Problem> {
+    /// `None` where no whole page follows.
+    fn next_page(&mut self) -> Result<Option<Page>, Problem> {
         let rest = self.input.part(self.reader.stream_position()?..u64::MAX);
         let mut take = |count: usize| {
             let mut bytes = Vec::with_capacity(count);

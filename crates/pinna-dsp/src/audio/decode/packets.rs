@@ -1,15 +1,19 @@
-//! AAC and ALAC in MP4 or CAF, through Symphonia.
+//! AAC and ALAC, through Symphonia.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
 use pinna_files::Input;
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known as codecs;
-use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder};
+use symphonia::core::codecs::audio::{
+    AudioCodecId, AudioCodecParameters, AudioDecoder, CODEC_ID_NULL_AUDIO,
+};
 use symphonia::core::errors::Error;
+use symphonia::core::formats::TrackType;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
+use symphonia::core::packet::Packet;
+use symphonia::core::units::{Duration, Timestamp};
 
 use super::{Decoder, Problem, Spec};
 use crate::ChannelMask;
@@ -23,11 +27,13 @@ pub(super) struct Span {
     pub hz: Option<u64>,
 }
 
+/// Gives a track's packets in turn, and then `None`.
+type NextPacket = Box<dyn FnMut() -> Result<Option<Packet>, Problem> + Send + Sync>;
+
 struct Packets {
     format: &'static str,
-    reader: Box<dyn FormatReader>,
+    next_packet: NextPacket,
     decoder: Box<dyn AudioDecoder>,
-    track: u32,
     stated_hz: Option<u32>,
     span: Span,
     frames_decoded: u64,
@@ -57,37 +63,56 @@ impl MediaSource for Source {
     }
 }
 
-pub(super) fn open(
-    format: &'static str,
-    input: Input,
-    span: Span,
-) -> Result<Box<dyn Decoder>, Problem> {
+/// The first audio track of an MP4 file.
+pub(super) fn open_mp4(input: Input, span: Span) -> Result<Box<dyn Decoder>, Problem> {
     let stream = MediaSourceStream::new(Box::new(Source(input)), Default::default());
-    let reader = symphonia::default::get_probe()
+    let mut reader = symphonia::default::get_probe()
         .probe(&Hint::new(), stream, Default::default(), Default::default())
-        .map_err(|error| explain(format, error))?;
-    let unknown = || Problem::Unsupported(format!("{format} with another codec than AAC or ALAC"));
+        .map_err(|error| explain("M4A", error))?;
+    let unknown = || unsupported("M4A", CODEC_ID_NULL_AUDIO);
     let track = reader.first_track(TrackType::Audio).ok_or_else(unknown)?;
     let parameters = track.codec_params.as_ref().and_then(|all| all.audio()).ok_or_else(unknown)?;
+    let (track, parameters) = (track.id, parameters.clone());
+    let next_packet = move || loop {
+        match reader.next_packet().map_err(|error| explain("M4A", error))? {
+            Some(packet) if packet.track_id != track => {}
+            packet => return Ok(packet),
+        }
+    };
+    open("M4A", &parameters, Box::new(next_packet), span)
+}
+
+/// A CAF file's ALAC, from its magic `cookie` and a source of its packets' bytes.
+pub(super) fn open_alac(
+    cookie: Vec<u8>,
+    mut packets: impl Iterator<Item = Result<Vec<u8>, Problem>> + Send + Sync + 'static,
+) -> Result<Box<dyn Decoder>, Problem> {
+    let mut parameters = AudioCodecParameters::new();
+    parameters.for_codec(codecs::CODEC_ID_ALAC).with_extra_data(cookie.into());
+    let packet = |bytes: Vec<u8>| Packet::new(0, Timestamp::ZERO, Duration::ZERO, bytes);
+    let next_packet = move || Ok(packets.next().transpose()?.map(packet));
+    open("CAF", &parameters, Box::new(next_packet), Span::default())
+}
+
+fn open(
+    format: &'static str,
+    parameters: &AudioCodecParameters,
+    next_packet: NextPacket,
+    span: Span,
+) -> Result<Box<dyn Decoder>, Problem> {
     let decoder = symphonia::default::get_codecs()
         .make_audio_decoder(parameters, &Default::default())
         .map_err(|error| match error {
             Error::Unsupported(_) => unsupported(format, parameters.codec),
             other => explain(format, other),
         })?;
-    let (track, stated_hz) = (track.id, parameters.sample_rate);
-    Ok(Box::new(Packets { format, reader, decoder, track, stated_hz, span, frames_decoded: 0 }))
+    let stated_hz = parameters.sample_rate;
+    Ok(Box::new(Packets { format, next_packet, decoder, stated_hz, span, frames_decoded: 0 }))
 }
 
 impl Decoder for Packets {
     fn decode(&mut self, block: &mut Vec<f32>) -> Result<Option<Spec>, Problem> {
-        let packet = loop {
-            match self.reader.next_packet().map_err(|error| explain(self.format, error))? {
-                Some(packet) if packet.track_id == self.track => break packet,
-                Some(_) => {}
-                None => return Ok(None),
-            }
-        };
+        let Some(packet) = (self.next_packet)()? else { return Ok(None) };
         let is_aac = self.decoder.codec_params().codec == codecs::CODEC_ID_AAC;
         let decoded = self.decoder.decode(&packet).map_err(|error| explain(self.format, error))?;
         let (hz, channels) = (decoded.spec().rate(), decoded.spec().channels().count());

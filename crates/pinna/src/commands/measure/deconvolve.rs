@@ -46,6 +46,9 @@ pub struct Arguments {
     ac_coupled: bool,
 }
 
+/// The name and the channels of a file that is to be written.
+type OutputFile<'a> = (PathBuf, Vec<&'a [f64]>);
+
 pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     let inputs = [arguments.excitation.as_path(), &arguments.recording];
     AudioOutput::new(&arguments.output).check(&inputs)?;
@@ -56,7 +59,7 @@ pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
         arguments.deconvolution().run(&excitation, recording, &context.device, context.progress)?;
     let files = arguments.files(&found)?;
     files.iter().try_for_each(|(path, _)| pinna_files::check_output(path, &inputs))?;
-    let stage = |(path, channels): &(PathBuf, Vec<&[f64]>)| {
+    let stage = |(path, channels): &OutputFile| {
         Ok(AudioOutput::new(path).stage(&narrowed(channels), rate)?.0)
     };
     let staged: Vec<StagedFile> = files.iter().map(stage).collect::<Result<_, FileError>>()?;
@@ -116,11 +119,7 @@ impl Arguments {
         deconvolution
     }
 
-    /// The name and the channels of each file that is to be written.
-    fn files<'a>(
-        &self,
-        found: &'a Deconvolved,
-    ) -> Result<Vec<(PathBuf, Vec<&'a [f64]>)>, FileError> {
+    fn files<'a>(&self, found: &'a Deconvolved) -> Result<Vec<OutputFile<'a>>, FileError> {
         if pinna_files::is_standard_stream(&self.output)
             && (found.responses.len() > 1 || self.harmonics.is_some())
         {
