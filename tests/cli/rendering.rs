@@ -188,3 +188,16 @@ fn bad_input_is_refused_and_leaves_every_file_as_it_was() {
     }
     assert!(contents(&folder) == before);
 }
+
+#[test]
+fn keyframes_that_miss_the_sound_earn_a_warning() {
+    let folder = scratch("missed times");
+    write_mono(&folder.join("a.wav"), 48_000, white_noise(4800));
+    std::fs::write(folder.join("t.csv"), "time,azimuth,elevation,yaw\n0,0,0,0\n100,90,0,9")
+        .unwrap();
+    for flags in ["--trajectory t.csv", "--at 0,0 --head-trajectory t.csv"] {
+        let (_, said) = succeed(&folder, &format!("render a.wav {flags} -o out.wav"));
+        let is_warning = |line: &str| line.starts_with("warning") && line.contains("100 s");
+        assert!(said.lines().any(is_warning), "{said}");
+    }
+}

@@ -9,6 +9,8 @@ const LEAST_CREST: f64 = 8.0;
 const LEAST_STEP_S: f64 = 0.001;
 const LEAST_SPREAD_S: f64 = 0.02;
 const LEAST_OCTAVES: usize = 4;
+/// An octave arrives when it reaches this share of its peak.
+const ONSET_SHARE: f64 = 0.4;
 /// A peak may lie this far before time zero, as when a loop-back is the excitation.
 const EARLY_TOLERANCE_S: f64 = 0.0005;
 
@@ -65,7 +67,9 @@ fn is_dispersed(response: &[f64], [low_hz, high_hz]: [f64; 2], rate: SampleRate)
             filtered.iter_mut().for_each(|x| *x += 1e-30);
             section.apply(&mut filtered);
         }
-        rate.seconds(loudest(&filtered))
+        // In a room the loudest moment is a matter of chance, but the first loud one is not.
+        let loud = ONSET_SHARE * precise::peak(&filtered);
+        rate.seconds(filtered.iter().position(|x| x.abs() >= loud).unwrap_or(0))
     };
     let mut arrivals_s: Vec<f64> = Vec::new();
     for band in Band::series(1, [250.0, 8000.0]).into_iter().filter(is_excited).rev() {

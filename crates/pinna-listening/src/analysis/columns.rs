@@ -18,7 +18,6 @@ const SUMMARIES: &[&str] = &[
     "stdev",
     "stddev",
     "std dev",
-    "standard deviation",
     "standard error",
     "variance",
     "count",
@@ -26,6 +25,10 @@ const SUMMARIES: &[&str] = &[
     "maximum",
     "95% ci",
     "95 % ci",
+    "deviation",
+    "ø",
+    "durchschnitt",
+    "gesamt",
     "mittelwert",
     "summe",
     "moyenne",
@@ -65,14 +68,34 @@ const DESCRIPTIONS: &[&str] = &[
 pub(super) fn drop_summary_rows(table: &mut Table, listeners: usize) {
     let name = |cell: &str| folded(cell).replace(['.', ':'], "");
     let names: Vec<String> = table.texts(listeners).into_iter().map(name).collect();
-    let first =
-        names.iter().position(|name| SUMMARIES.contains(&name.as_str())).unwrap_or(names.len());
+    let is_statistic = |name: &str| {
+        SUMMARIES.contains(&name) || name.split([' ', '_']).any(|word| SUMMARIES.contains(&word))
+    };
+    // `M` is a mean only above a deviation, and `All` only in the last row.
+    let starts_summaries = |row: usize| match (names[row].as_str(), names.get(row + 1)) {
+        ("m", Some(next)) => SHORT_SUMMARIES.contains(&next.as_str()),
+        ("all", None) => true,
+        (name, _) => is_statistic(name),
+    };
+    let first = (0..names.len()).position(starts_summaries).unwrap_or(names.len());
     let is_summary = |row: usize| {
         let name = names[row].as_str();
-        row >= first && (SUMMARIES.contains(&name) || SHORT_SUMMARIES.contains(&name))
+        row == first || (row > first && (is_statistic(name) || SHORT_SUMMARIES.contains(&name)))
     };
-    if !(0..names.len()).all(is_summary) {
+    if !names.iter().all(|name| is_statistic(name) || name == "all") {
         table.drop_rows(is_summary, "a summary");
+    }
+}
+
+/// A condition may be called `mean`, so one of that name is only pointed out.
+pub(super) fn note_summary_conditions(sheet: &Sheet, names: &[String]) {
+    let mut names = names.iter().filter(|name| SUMMARIES.contains(&folded(name).as_str()));
+    if let Some(name) = names.next() {
+        let name = quoted_list([name]);
+        note(
+            sheet.path,
+            format!("{name} is tested as a condition; remove its rows if it is a summary."),
+        );
     }
 }
 
@@ -85,6 +108,7 @@ pub(super) fn condition_columns(sheet: &Sheet, known: &[usize]) -> Result<Vec<us
             || title.starts_with("age_")
             || title.ends_with("_id")
             || title.starts_with("years_")
+            || title.starts_with("unnamed")
     };
     let is_rated = |&place: &usize| {
         let is_empty = table.texts(place).iter().all(|cell| cell.is_empty());

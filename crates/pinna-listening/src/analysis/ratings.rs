@@ -6,7 +6,7 @@ use pinna_files::FileError;
 use pinna_report::{Axis, IntervalChart};
 use serde_json::{Value, json};
 
-use super::columns::condition_columns;
+use super::columns::{condition_columns, note_summary_conditions};
 use super::report::{Part, Report, figure, finding, p_value, table};
 use super::sheet::{ATTRIBUTE, CONDITION, Factor, ITEM, LISTENER, RATING, Sheet};
 use super::{AnalysisOptions, Scores, annoyance, outcome_json, screening};
@@ -125,6 +125,9 @@ fn read(
     } else {
         columns.iter().map(|&place| sheet.table.heading(place)).collect()
     }))?;
+    if is_long && !options.is_own {
+        note_summary_conditions(sheet, &conditions.names);
+    }
     let mut found = Vec::new();
     for (index, &place) in columns.iter().enumerate() {
         for (row, value) in sheet

@@ -152,7 +152,8 @@ pub(super) fn deconvolve_channels(
         )),
         Some((_, Doubt::StartsLate(seconds))) => progress.warn(&format!(
             "{name} starts {ms:.1} ms after the excitation did, so the response lacks its direct \
-             sound. Start recording first, or keep what lies before time zero, as with --lead {:.0}.",
+             sound. Start recording first, or keep what lies before time zero, as with --lead {:.0}. \
+             Check too that the excitation is named before the recording.",
             1000.0 * seconds + 10.0,
             ms = 1000.0 * seconds,
         )),

@@ -50,3 +50,16 @@ fn a_clean_chain_has_no_harmonics_and_a_faint_one_shows() {
         assert!((second_db + 60.0).abs() < 1.0, "{second_db}");
     }
 }
+
+#[test]
+fn a_sweep_of_another_length_is_doubted_in_a_room_too() {
+    let decay = |(n, x): (usize, f32)| x * 10f32.powf(-5.0 * RATE.seconds(n) as f32);
+    let noise = Random::new(2, "room", 0).uniform(24_000, 0.02);
+    let room: Vec<f32> = noise.into_iter().enumerate().map(decay).collect();
+    let played = sweep(2.0, SweepLaw::Exponential);
+    for (duration_s, doubt) in [(2.0, None), (2.2, Some(Doubt::Unrelated))] {
+        let other = precise::narrowed(&sweep(duration_s, SweepLaw::Exponential));
+        let heard = precise::widened(&pinna_dsp::convolve(&other, &room));
+        assert_eq!(measure(&played, &recorded(&heard)).doubt, doubt);
+    }
+}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pinna_dsp::{AudioReader, ChannelMask, Resampler, SampleRate};
-use pinna_files::FileError;
+use pinna_files::{FileError, Remark};
 use pinna_hrtf::Interpolator;
 
 use super::voice::Voice;
@@ -48,16 +48,21 @@ impl Feed {
         source: &Source,
         reader: AudioReader,
         rate: SampleRate,
-        notes: &mut Vec<String>,
+        remarks: &mut Vec<Remark>,
     ) -> Result<Self, FileError> {
         let (name, channels) = (source.audio.display(), reader.channels());
         let frames =
             (reader.frames()? as f64 * f64::from(rate) / f64::from(reader.rate())).ceil() as usize;
         if reader.rate() != rate {
-            notes.push(format!("{name} was resampled from {} to {rate}.", reader.rate()));
+            remarks.push(Remark::Note(format!(
+                "{name} was resampled from {} to {rate}.",
+                reader.rate()
+            )));
         }
         if matches!(source.placement, Placement::Mixed(_)) && channels > 1 {
-            notes.push(format!("The {channels} channels of {name} were mixed to mono."));
+            remarks.push(Remark::Note(format!(
+                "The {channels} channels of {name} were mixed to mono."
+            )));
         }
         let routes = routes(source, channels, reader.mask()).map_err(|problem| {
             FileError::unsupported(
@@ -66,10 +71,11 @@ impl Feed {
             )
         })?;
         let (first, duration_s) = (&routes[0].1, rate.seconds(frames));
-        notes.extend(
+        remarks.extend(
             first
                 .timeline()
-                .and_then(|times| times.mismatch("The path", &name.to_string(), duration_s)),
+                .and_then(|times| times.mismatch("The path", &name.to_string(), duration_s))
+                .map(Remark::Warning),
         );
         let length =
             frames + first.farthest_m().map_or(0, |farthest_m| Propagation::tail(farthest_m, rate));

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use pinna_dsp::{AudioOutput, AudioReader, Ears, Level, SampleRate};
-use pinna_files::FileError;
+use pinna_files::{FileError, Remark};
 use pinna_hrtf::{Direction, Interpolator};
 use rayon::prelude::*;
 
@@ -53,6 +53,7 @@ pub struct Mixdown {
     feeds: Vec<Feed>,
     head: HeadMotion,
     rate: SampleRate,
+    remarks: Vec<Remark>,
     notes: Vec<String>,
     headphones: Option<Processor>,
     level: Level,
@@ -67,22 +68,30 @@ impl Mixdown {
             .map(|source| AudioReader::open(&source.audio))
             .collect::<Result<_, _>>()?;
         let Some(rate) = readers.iter().map(AudioReader::rate).max() else { return Ok(None) };
-        let mut notes = Vec::new();
+        let mut remarks = Vec::new();
         let feeds = scene
             .sources
             .iter()
             .zip(readers)
-            .map(|(source, reader)| Feed::new(source, reader, rate, &mut notes));
+            .map(|(source, reader)| Feed::new(source, reader, rate, &mut remarks));
         let feeds: Vec<Feed> = feeds.collect::<Result<_, _>>()?;
         let end = feeds.iter().flat_map(Feed::voices).map(|voice| voice.sounding.end).max();
         let duration_s = rate.seconds(end.unwrap_or(0));
         let timeline = scene.head.timeline();
-        notes.extend(
-            timeline
-                .and_then(|times| times.mismatch("The head's movement", "the sound", duration_s)),
-        );
+        let missed = timeline
+            .and_then(|times| times.mismatch("The head's movement", "the sound", duration_s));
+        remarks.extend(missed.map(Remark::Warning));
+        let notes = remarks.iter().map(|remark| remark.text().into()).collect();
         let head = scene.head.clone();
-        Ok(Some(Self { feeds, head, rate, notes, headphones: None, level: Level::Unchanged }))
+        Ok(Some(Self {
+            feeds,
+            head,
+            rate,
+            remarks,
+            notes,
+            headphones: None,
+            level: Level::Unchanged,
+        }))
     }
 
     /// Writes the mix at this level.
@@ -120,6 +129,11 @@ impl Mixdown {
     /// What is changed on the way in, and what will not be heard.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The same sentences, of which those about times that miss the sound are warnings.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
     }
 
     /// Writes a stereo [`AudioOutput`], which appears only once it is whole.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::{ArgGroup, value_parser};
+use pinna_files::Remark;
 use pinna_hrtf::Degrees;
 use pinna_progress::Progress;
 use pinna_render::{
@@ -91,7 +92,12 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         files.map(PathBuf::as_path).chain(hrtf).chain(scene.hrtf.as_deref()).collect();
     arguments.level.output(output).check(&inputs)?;
     let mixdown = Mixdown::open(&scene)?.ok_or("there is nothing to render; give a sound")?;
-    mixdown.notes().iter().for_each(|note| progress.note(note));
+    for remark in mixdown.remarks() {
+        match remark {
+            Remark::Note(text) => progress.note(text),
+            warning => progress.warn(warning.text()),
+        }
+    }
     let rate = mixdown.rate();
     let mixdown =
         arguments.headphones.processor(rate, progress)?.into_iter().fold(mixdown, Mixdown::through);
