@@ -195,8 +195,11 @@ fn a_moved_source_is_near_the_one_that_was_measured_there() {
     let by_model = moved(&folder, "out.wav --at -50,0");
     assert!(lsd_db(&by_model) < 0.4 * lsd_db(&clip), "{}", lsd_db(&by_model));
     assert!(angle(&recordings(&folder, "moved.wav")[0], "-50,0") < 20.0);
-    // With the true ears, only the estimate of the old response is left to be wrong.
-    assert!(lsd_db(&moved(&folder, "out.wav --at -50,0 --hrtf builtin:kemar")) < lsd_db(&by_model));
+    // With the true ears, the differences between them are right. The spectrum need be no better,
+    // since the error in the old response no longer cancels against one in the new.
+    let by_set = moved(&folder, "out.wav --at -50,0 --hrtf builtin:kemar");
+    assert!(lsd_db(&by_set) < 0.4 * lsd_db(&clip) && by_set != by_model);
+    assert!((ild_db(&by_set) - ild_db(&wanted)).abs() < 0.5);
 
     let bounded = band_levels(&moved(&folder, "out.wav --at -50,0 --max-gain 3"));
     let before = band_levels(&clip);

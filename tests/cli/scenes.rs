@@ -54,7 +54,11 @@ fn surround_channels_play_from_their_loudspeakers() {
                 1.0,
             );
         }
-        write_channels(&folder.join("film.wav"), count as u16, 44_100, samples);
+        // This file states no channel mask.
+        let channels: Vec<Vec<f32>> =
+            (0..count).map(|at| samples[at..].iter().step_by(count).copied().collect()).collect();
+        let rate = SampleRate::new(44_100).unwrap();
+        AudioOutput::new(&folder.join("film.wav")).write(&channels, rate).unwrap();
         std::fs::write(
             folder.join("scene.toml"),
             format!("[[source]]\naudio = 'film.wav'\n{layout}"),

@@ -22,7 +22,7 @@ fn each_form_gives_the_same_means_and_names_what_it_leaves_out() {
         ("listener,a,é\nAnn,80,40\nMax,90,60\nGrand total,170,100", "`Grand total 170 100`"),
         ("listener,a,é\nAnn,80,40\nM,90,60\nM,85,50\nSD,7,14", "`M 85 50`, `SD 7 14`"),
         ("Unnamed: 0,listener,a,é\n0,Ann,80,40\n1,Max,90,60", "`Unnamed: 0` is not used"),
-        ("listener,a,é\nAnn,80,40\nMax,90,60\nMax,NA,", "not given, and it has 2"),
+        ("listener,a,é\nAnn,80,40\nMax,90,\nMax,NA,60", "not given, and it has 2"),
         ("listener,item,a,é\nAnn,song,80,40\nMax,song.,90,60", "`song`, `song.` count as two"),
         ("listener,a,é\nAnn,80,40\nMax,90,60\nExported on Monday", "`Exported on Monday`"),
         (

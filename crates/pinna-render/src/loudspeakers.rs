@@ -7,6 +7,9 @@ use pinna_hrtf::{Degrees, Direction};
 
 use crate::Layout;
 
+/// The first eight loudspeakers.
+const WIDE_7_1: ChannelMask = ChannelMask(0xff);
+
 /// A direction for each channel of the file at `path`: by the scene's `layout`, or else by the
 /// file's `mask`, or else by its number of channels. The error ends a sentence that gives that number.
 pub(crate) fn loudspeakers(
@@ -17,6 +20,11 @@ pub(crate) fn loudspeakers(
 ) -> Result<Vec<Direction>, String> {
     let stated = mask.filter(|_| channels > 1).map(|mask| directions_of(mask, channels));
     if let (None, Some(stated)) = (layout, &stated) {
+        if mask == Some(WIDE_7_1) && channels == 8 {
+            let text = "its channel mask puts the last two channels at ±15°, but many programs write \
+                        that mask for any eight. For the usual 7.1, state `layout = \"7.1\"`.";
+            pinna_files::warn(path, text);
+        }
         if stated.len() == channels {
             return Ok(stated.clone());
         }

@@ -7,8 +7,8 @@ use crate::{Misshape, Parameter};
 /// Above these, in ‰ and in %, a decay is too bent to have one decay time (ISO 3382-2, annex B).
 const SUSPECT_BEND: f64 = 10.0;
 /// Above these non-linearities in ‰, a line says nothing about a decay. The first is for EDT, whose
-/// range holds the step of the direct sound.
-const POOR_FIT: [f64; 2] = [400.0, 150.0];
+/// range holds the step of the direct sound. Measured rooms with agreed values reach 630 and 150.
+const POOR_FIT: [f64; 2] = [700.0, 200.0];
 
 /// Why a value is not valid.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]

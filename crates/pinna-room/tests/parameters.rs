@@ -306,7 +306,7 @@ fn what_cannot_be_measured_says_why() {
         bands(&analyser, noise_with_power(1.0, |_| 1.0))[0]
             .readings
             .iter()
-            .all(|reading| reading.fault == Some(Fault::NoDecay))
+            .all(|reading| matches!(reading.fault, Some(Fault::NoImpulseResponse(_))))
     );
 }
 

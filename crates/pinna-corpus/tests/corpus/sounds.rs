@@ -26,8 +26,8 @@ fn a_folder_without_sound_is_refused_with_the_cause() {
     };
     check(&root.join("missing"), "no such folder");
     check(root, "holds no WAV");
-    write(root, "song.m4a", "");
-    check(root, "only song.m4a");
+    write(root, "song.wma", "");
+    check(root, "only song.wma");
     write_sound(root, "quiet.wav", &[1e-5; 9000]);
     check(root, "quiet.wav (it is silent");
     check(&root.join("quiet.wav"), "not a folder");

@@ -64,5 +64,5 @@ fn text_curves_are_read_however_they_were_saved() {
     ] {
         assert_eq!(format!("{:?}", read(text).unwrap()), format!("{ideal:?}"), "{text}");
     }
-    assert!(read("Hz,dB\n100,1\n300,x").unwrap_err().to_string().contains("line 3: level is `x`"));
+    assert!(read("Hz,dB\n100,1\n300,x").unwrap_err().to_string().contains("line 3: db is `x`"));
 }

@@ -1,7 +1,7 @@
 //! Recordings that do not belong to their excitation, and harmonics that are not there.
 
 use pinna_compute::Device;
-use pinna_dsp::{Random, SampleRate, precise};
+use pinna_dsp::{Filter, FilterKind, Random, SampleRate, precise};
 use pinna_measure::{Deconvolver, Doubt, Measured, Sweep, SweepLaw};
 
 const RATE: SampleRate = SampleRate::HZ_48000;
@@ -46,8 +46,10 @@ fn a_clean_chain_has_no_harmonics_and_a_faint_one_shows() {
         assert!(clean.len() == 4 && clean.iter().all(|one| one.level_db < -70.0), "{duration_s} s");
         // A square term of 0.004 on a peak of 0.5 gives a second harmonic 60 dB down.
         let bent: Vec<_> = played.iter().map(|x| x + 0.004 * x * x).collect();
-        let second_db = measure(&played, &recorded(&bent)).harmonics[0].level_db;
-        assert!((second_db + 60.0).abs() < 1.0, "{second_db}");
+        // Its energy would include what aliases here, so its spectrum is read, at 1 kHz.
+        let second = &measure(&played, &recorded(&bent)).harmonics[0].response;
+        let second_db = 20.0 * precise::forward(second, 48_000)[1000].norm().log10();
+        assert!((second_db + 60.0).abs() < 0.2, "{second_db}");
     }
 }
 
@@ -62,4 +64,16 @@ fn a_sweep_of_another_length_is_doubted_in_a_room_too() {
         let heard = precise::widened(&pinna_dsp::convolve(&other, &room));
         assert_eq!(measure(&played, &recorded(&heard)).doubt, doubt);
     }
+}
+
+#[test]
+fn a_subwoofer_in_noise_is_not_doubted() {
+    let played = sweep(2.0, SweepLaw::Exponential);
+    let mut heard = recorded(&played);
+    for _ in 0..2 {
+        Filter::new(FilterKind::LowPass, 100.0, 0.0, 0.7).biquad(RATE).apply(&mut heard);
+    }
+    let noise = Random::new(3, "noise", 0).uniform(heard.len(), 0.001);
+    heard.iter_mut().zip(noise).for_each(|(x, noise)| *x += f64::from(noise));
+    assert_eq!(measure(&played, &heard).doubt, None);
 }
