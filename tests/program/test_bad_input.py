@@ -218,7 +218,8 @@ def endless_line(path, good):
 
 
 def endless_word(path, good):
-    path.write_bytes(good + b"Filter" * 500_000 + b" = 1,")
+    # The digit makes it a row of data, and no footer.
+    path.write_bytes(good + b"1" + b"Filter" * 500_000 + b" = 1,")
 
 
 def endless_rows(path, good):
@@ -246,6 +247,13 @@ def test_bad_audio(folder, template):
 def test_bad_sets(folder, template):
     values = [("Data.IR", np.nan), ("SourcePosition", np.inf), ("Data.SamplingRate", -1)]
     faults = [with_variable(*each) for each in values]
+    if template.startswith("hrtf info"):
+        # It describes any file that opens.
+        good = (folder / "ears.sofa").read_bytes()
+        while faults:
+            faults.pop()(folder / "ears.sofa", good)
+            assert "cannot be rendered" in call(folder, template).stdout
+        (folder / "ears.sofa").write_bytes(good)
     refusals(folder, template, [*ANY, empty, cut_off, huge_but_unwritten, *faults])
 
 

@@ -9,11 +9,11 @@ const BACKGROUND_QUANTILE: f32 = 0.075;
 /// The frames that lie mostly outside the clip. They are the weakest, and no part of the background.
 const EDGE_FRAMES: usize = 5;
 /// Steady noise seldom passes this many times its background.
-const THRESHOLD: f32 = 2.1;
+const THRESHOLD: f32 = 1.7;
 /// A cell has half the full weight this many backgrounds above the threshold.
-const KNEE: f32 = 3.1;
+const KNEE: f32 = 3.5;
 /// Every cell has at least this weight, so that a steady sound counts throughout.
-const LEAST_WEIGHT: f32 = 0.003;
+const LEAST_WEIGHT: f32 = 0.012;
 
 /// The weights for these `powers`. Both are `[group][frame]`, and each group's weights add up to 1.
 ///

@@ -4,11 +4,13 @@ use pinna_dsp::{Band, Biquad, SampleRate, precise};
 
 /// A peak is at least this many times the response's RMS. Noise reaches about 5.
 const LEAST_CREST: f64 = 8.0;
-/// Octaves that arrive in order, each this much after the last, are the remains of another sweep.
-const LEAST_STEP_S: f64 = 0.001;
-/// They must lie so far apart in all, as no loudspeaker's do. A sweep of another law leaves an order
-/// that turns once, and the second figure is for that.
-const LEAST_SPREAD_S: [f64; 2] = [0.04, 0.1];
+/// Three octaves that arrive within this time come from one impulse.
+const TOGETHER_S: f64 = 0.001;
+/// Octaves that arrive in order, and so far apart in all, are the remains of another sweep. One of
+/// another law leaves an order that turns once, and the second figure is for that.
+const LEAST_SPREAD_S: [f64; 2] = [0.03, 0.06];
+/// Lower octaves may arrive late in any room.
+const LOWEST_TIMED_HZ: f64 = 250.0;
 /// An octave counts if it is within 20 dB of the strongest.
 const LEAST_DENSITY: f64 = 0.01;
 const LEAST_OCTAVES: usize = 4;
@@ -59,10 +61,16 @@ fn loudest(samples: &[f64]) -> usize {
     samples.iter().position(|x| x.abs() == peak).unwrap_or(0)
 }
 
-/// When an octave arrives, and its energy for each Hz.
-fn arrival(response: &[f64], band: Band, rate: SampleRate) -> (f64, f64) {
+struct Arrival {
+    hz: f64,
+    time_s: f64,
+    /// The octave's energy for each Hz.
+    density: f64,
+}
+
+fn arrival(response: &[f64], band: Band, rate: SampleRate) -> Arrival {
     let mut filtered = response.to_vec();
-    for section in Biquad::butterworth_band_pass(2, band.edges_hz(), rate) {
+    for section in Biquad::butterworth_band_pass(4, band.edges_hz(), rate) {
         // A faint offset keeps the filter's state away from subnormal numbers, which are slow.
         filtered.iter_mut().for_each(|x| *x += 1e-30);
         section.apply(&mut filtered);
@@ -70,29 +78,32 @@ fn arrival(response: &[f64], band: Band, rate: SampleRate) -> (f64, f64) {
     // In a room the loudest moment is a matter of chance, but the first loud one is not.
     let loud = ONSET_SHARE * precise::peak(&filtered);
     let onset = filtered.iter().position(|x| x.abs() >= loud).unwrap_or(0);
-    (rate.seconds(onset), precise::dot(&filtered, &filtered) / band.nominal_hz())
+    let hz = band.nominal_hz();
+    Arrival { hz, time_s: rate.seconds(onset), density: precise::dot(&filtered, &filtered) / hz }
+}
+
+fn spread_s(octaves: &[Arrival]) -> f64 {
+    let times_s = || octaves.iter().map(|octave| octave.time_s);
+    times_s().fold(f64::MIN, f64::max) - times_s().fold(f64::MAX, f64::min)
 }
 
 fn is_dispersed(response: &[f64], [low_hz, high_hz]: [f64; 2], rate: SampleRate) -> bool {
     let is_excited = |band: &Band| {
         band.fits(rate) && band.edges_hz()[0] >= low_hz && band.edges_hz()[1] <= high_hz
     };
-    let mut octaves: Vec<(f64, f64)> = Vec::new();
+    let mut octaves = Vec::new();
     for band in Band::series(1, [63.0, 8000.0]).into_iter().filter(is_excited).rev() {
-        let (time_s, density) = arrival(response, band, rate);
-        if octaves.last().is_some_and(|above| (time_s - above.0).abs() <= LEAST_STEP_S) {
+        octaves.push(arrival(response, band, rate));
+        if octaves.len() == 3 && spread_s(&octaves) <= TOGETHER_S {
             return false;
         }
-        octaves.push((time_s, density));
     }
     // Where a loudspeaker gives nothing, what arrives is noise or distortion.
-    let strongest = octaves.iter().map(|octave| octave.1).fold(0.0, f64::max);
-    octaves.retain(|octave| octave.1 >= LEAST_DENSITY * strongest);
+    let least = LEAST_DENSITY * octaves.iter().map(|octave| octave.density).fold(0.0, f64::max);
+    octaves.retain(|octave| octave.density >= least && octave.hz >= LOWEST_TIMED_HZ);
 
-    let times_s = || octaves.iter().map(|octave| octave.0);
-    let spread_s = times_s().fold(f64::MIN, f64::max) - times_s().fold(f64::MAX, f64::min);
-    let is_turn = |three: &&[(f64, f64)]| (three[1].0 > three[0].0) != (three[2].0 > three[1].0);
-    let turns = octaves.windows(3).filter(is_turn).count();
-    octaves.len() >= LEAST_OCTAVES
-        && LEAST_SPREAD_S.get(turns).is_some_and(|&least| spread_s > least)
+    let rises: Vec<bool> = octaves.windows(2).map(|pair| pair[1].time_s > pair[0].time_s).collect();
+    let turns = rises.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let is_spread = |&least_s: &f64| spread_s(&octaves) > least_s;
+    octaves.len() >= LEAST_OCTAVES && LEAST_SPREAD_S.get(turns).is_some_and(is_spread)
 }
