@@ -218,8 +218,8 @@ def endless_line(path, good):
 
 
 def endless_word(path, good):
-    # The digit makes it a row of data, and no footer.
-    path.write_bytes(good + b"1" + b"Filter" * 500_000 + b" = 1,")
+    # The digits make it a row of data, and no footer.
+    path.write_bytes(good + b"1,1" + b"Filter" * 500_000 + b" = 1,")
 
 
 def endless_rows(path, good):

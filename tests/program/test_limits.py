@@ -88,7 +88,7 @@ def test_a_sound_that_is_held_whole_has_2_to_the_28_samples():
     write_click(1 << 28)
     assert "350 s" in refusal("room in.wav")
     write_click((1 << 28) + 1)
-    assert "limit" in refusal("room in.wav") and "350 s" not in refusal("room in.wav")
+    assert "over 268435456 samples" in refusal("room in.wav")
 
 
 def test_a_room_response_lasts_from_80_ms_to_2_to_the_24_samples():

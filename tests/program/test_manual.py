@@ -69,7 +69,7 @@ def prepare(folder, page):
 
 def record(folder, line):
     """Stands for playing a signal and recording it."""
-    if played := re.match(r"pinna measure signal .* -o (\S+)", line):
+    if played := re.match(r"pinna measure signal [^|]* -o (\S+\.wav)", line):
         sound = read_wav(folder / played[1])[0]
         heard = [played[1], "response.wav" if "pink" in line else "impulse.wav"]
         pinna(

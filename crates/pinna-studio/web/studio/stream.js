@@ -6,6 +6,8 @@ import { FADE_S, LEAD_S, bufferOf, fade, takeOutput } from "./sound.js";
 const CHUNK_S = 0.5;
 /** Enough to ride out a hidden tab, whose timers come once a second. */
 const AHEAD_S = 3;
+/** A new lane starts this far ahead. On a busy machine, less lets its fade begin before its sound. */
+const SWITCH_LEAD_S = 0.12;
 
 export class Stream {
   /** @type {GainNode | null} */ #output = null;
@@ -50,7 +52,7 @@ export class Stream {
     const first = await this.#fetch(setting, start);
     if (turn !== this.#starts) return;
     const [context, old] = [output.context, this.#lane];
-    const when = Math.ceil(Math.max(context.currentTime + 2 * LEAD_S, old?.faded ?? 0) * this.sampleRate);
+    const when = Math.ceil(Math.max(context.currentTime + SWITCH_LEAD_S, old?.faded ?? 0) * this.sampleRate);
     const lane = { gain: new GainNode(context, { gain: 0 }), origin: old && from === undefined ? old.origin : when - start, faded: when / this.sampleRate + 1.5 * FADE_S };
     lane.gain.connect(new GainNode(context, { gain: 10 ** (gainDb / 20) })).connect(output);
     fade(lane.gain.gain, when / this.sampleRate, true);
