@@ -181,7 +181,7 @@ impl Deconvolver {
         };
         // A periodic response that starts before time zero shows at the end of its period.
         let negative = if matches!(self.kind, Kind::Periodic(_)) { response.len() / 8 } else { 0 };
-        let doubt = doubt(&response, negative, 0, None, band_hz, self.rate);
+        let doubt = doubt(&response, negative, 0, false, band_hz, self.rate);
         response.resize(crate::check_length(self.length.unwrap_or(response.len()))?, 0.0);
         Ok(Measured {
             response: [vec![0.0; self.lead], response].concat(),
@@ -274,12 +274,12 @@ impl Deconvolver {
             crate::check_length(self.length.unwrap_or(if held > peak { held } else { least }))?;
         let lead = self.lead.min(size);
         let response = window(&circular, size - lead, lead + length);
-        let period = (self.repeats > 1).then_some(self.period);
-        let doubt = doubt(&circular, size - recording.len(), lead, period, band_hz, self.rate);
+        let negative = size - recording.len();
+        let doubt = doubt(&circular, negative, lead, self.repeats > 1, band_hz, self.rate);
 
         let mut overtones = circular;
         if time_constant_s.is_some() && self.highest_harmonic > 1 {
-            remove_bass(&mut overtones, size - recording.len(), band_hz, self.rate);
+            remove_bass(&mut overtones, negative, band_hz, self.rate);
         }
         let harmonic = |order: usize| {
             let [advance_s, next_s] =

@@ -6,9 +6,10 @@ use pinna_dsp::{Band, Biquad, SampleRate, precise};
 const LEAST_CREST: f64 = 8.0;
 /// Three octaves that arrive within this time come from one impulse.
 const TOGETHER_S: f64 = 0.001;
-/// Octaves that arrive in order, and so far apart in all, are the remains of another sweep. One of
-/// another law leaves an order that turns once, and the second figure is for that.
-const LEAST_SPREAD_S: [f64; 2] = [0.03, 0.06];
+/// Another sweep leaves a chirp, whose octaves arrive in order and over at least this time.
+const LEAST_SPREAD_S: f64 = 0.03;
+/// The same for a sweep of another law, such as a linear one, whose order reverses once.
+const LEAST_REVERSING_SPREAD_S: f64 = 0.06;
 /// Lower octaves may arrive late in any room.
 const LOWEST_TIMED_HZ: f64 = 250.0;
 /// An octave counts if it is within 20 dB of the strongest.
@@ -29,13 +30,13 @@ pub enum Doubt {
     StartsLate(f64),
 }
 
-/// Of a `circular` response whose last `negative` samples lie before time zero, of which `lead`
-/// are kept. With repeats, it holds a peak in every `period`.
+/// Judges a `circular` response. Its last `negative` samples lie before time zero, and the user
+/// gets `lead` of those.
 pub(crate) fn doubt(
     circular: &[f64],
     negative: usize,
     lead: usize,
-    period: Option<usize>,
+    has_repeats: bool,
     band_hz: [f64; 2],
     rate: SampleRate,
 ) -> Option<Doubt> {
@@ -47,10 +48,10 @@ pub(crate) fn doubt(
     }
     let zero = circular.len() - negative;
     let in_order = [&circular[zero..], &circular[..zero]].concat();
-    if period.is_none() && is_dispersed(&in_order, band_hz, rate) {
+    // Repeats leave weaker peaks whole periods early, which would pass for early arrivals.
+    if !has_repeats && is_dispersed(&in_order, band_hz, rate) {
         return Some(Doubt::Unrelated);
     }
-    // With repeats, the correlation has weaker peaks whole periods early too.
     let early = negative.saturating_sub(loudest(&in_order));
     let missed_s = rate.seconds(early.saturating_sub(lead));
     (missed_s > EARLY_TOLERANCE_S).then_some(Doubt::StartsLate(missed_s))
@@ -104,6 +105,10 @@ fn is_dispersed(response: &[f64], [low_hz, high_hz]: [f64; 2], rate: SampleRate)
 
     let rises: Vec<bool> = octaves.windows(2).map(|pair| pair[1].time_s > pair[0].time_s).collect();
     let turns = rises.windows(2).filter(|pair| pair[0] != pair[1]).count();
-    let is_spread = |&least_s: &f64| spread_s(&octaves) > least_s;
-    octaves.len() >= LEAST_OCTAVES && LEAST_SPREAD_S.get(turns).is_some_and(is_spread)
+    let least_spread_s = match turns {
+        0 => LEAST_SPREAD_S,
+        1 => LEAST_REVERSING_SPREAD_S,
+        _ => return false,
+    };
+    octaves.len() >= LEAST_OCTAVES && spread_s(&octaves) > least_spread_s
 }

@@ -32,9 +32,14 @@ impl Clips {
         let staged = StagedDirectory::new(folder)?;
         let count = self.directions() * self.versions();
         // Only normalising needs the peak beforehand, and renders every clip twice for it.
-        let measured = if matches!(level, Level::Peak(_)) { count } else { 0 };
-        let peaks = (0..measured).into_par_iter().map(|number| self.clip(number).peak());
-        let gain_db = level.gain_db(peaks.reduce(|| 0.0, f32::max));
+        let gain_db = match level {
+            Level::Peak(_) => {
+                let peaks = (0..count).into_par_iter().map(|number| self.clip(number).peak());
+                level.gain_db(peaks.reduce(|| 0.0, f32::max))
+            }
+            Level::Gain(gain_db) => gain_db,
+            _ => 0.0,
+        };
         let gain = 10f64.powf(gain_db / 20.0);
         let megabytes = (count * self.frames()).div_ceil(FRAMES_PER_MEGABYTE);
         progress.note(&format!("Writing {count} clips, {megabytes} MB in all."));

@@ -6,9 +6,11 @@ use crate::{Misshape, Parameter};
 
 /// Above these, in ‰ and in %, a decay is too bent to have one decay time (ISO 3382-2, annex B).
 const SUSPECT_BEND: f64 = 10.0;
-/// Above these non-linearities in ‰, a line says nothing about a decay. The first is for EDT, whose
-/// range holds the step of the direct sound. Measured rooms with agreed values reach 630 and 150.
-const POOR_FIT: [f64; 2] = [700.0, 200.0];
+/// Above this non-linearity in ‰, a line says nothing about a decay. Measured rooms whose decay
+/// times other programs agree on reach 150.
+const POOR_FIT: f64 = 200.0;
+/// The same for EDT, whose range holds the step of the direct sound. Such rooms reach 630.
+const POOR_EARLY_FIT: f64 = 700.0;
 
 /// Why a value is not valid.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -100,16 +102,11 @@ impl Reading {
         let ringing = product
             .filter(|&product| product <= least_product)
             .map(|product| Fault::FilterRings { product, needed: least_product });
-        let limit = POOR_FIT[usize::from(parameter != Parameter::Edt)];
-        let bend = line.map(|line| 1000.0 * (1.0 - line.correlation.powi(2)));
-        Self {
-            fault: reading
-                .fault
-                .or(ringing)
-                .or(bend.filter(|&bend| bend > limit).map(Fault::PoorFit)),
-            correlation: line.map(|line| line.correlation),
-            ..reading
-        }
+        let limit = if parameter == Parameter::Edt { POOR_EARLY_FIT } else { POOR_FIT };
+        let fitted = Self { correlation: line.map(|line| line.correlation), ..reading };
+        let poor_fit =
+            fitted.non_linearity_permille().filter(|&bend| bend > limit).map(Fault::PoorFit);
+        Self { fault: fitted.fault.or(ringing).or(poor_fit), ..fitted }
     }
 
     /// The figure, if it is valid.

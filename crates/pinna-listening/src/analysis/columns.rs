@@ -39,7 +39,7 @@ const SUMMARIES: &[&str] = &[
 /// These may be a name or initials, so they count only below one of those.
 const SHORT_SUMMARIES: &[&str] =
     &["sd", "se", "sem", "ci", "n", "min", "max", "iqr", "var", "q1", "q3"];
-/// The first words of headings that describe a listener or a session.
+/// Headings that describe a listener or a session.
 const DESCRIPTIONS: &[&str] = &[
     "age",
     "alter",
@@ -124,6 +124,7 @@ pub(super) fn condition_columns(sheet: &Sheet, known: &[usize]) -> Result<Vec<us
         |place: &usize| SUMMARIES.contains(&titles[*place]) || titles[*place] == "sd";
     let (summaries, rated): (Vec<usize>, Vec<usize>) =
         columns.iter().partition(|place| is_named_summary(place));
+    // The bound keeps a table of endless such columns from costing the square of its width.
     if summaries.len() <= SUMMARIES.len() && any_summarises(table, &summaries, &rated)? {
         columns = rated;
     }

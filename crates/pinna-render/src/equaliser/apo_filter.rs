@@ -131,7 +131,7 @@ impl FilterLine {
         };
         filter.q = stated_q.unwrap_or(((a + 1.0 / a) * (1.0 / slope - 1.0) + 2.0).sqrt().recip());
 
-        let is_corner = code.len() == 2
+        let is_corner = matches!(code, "ls" | "hs")
             && match stated_q {
                 Some(_) => self.shelf_frequency != Some(ShelfFrequency::Centre),
                 None => stated_slope.is_some(),
