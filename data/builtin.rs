@@ -11,6 +11,7 @@ pub static CONFIGS: &[(&str, &str)] = &[
     ("smoke", include_str!("../configs/smoke.toml")),
     ("quickstart", include_str!("../configs/quickstart.toml")),
     ("recording", include_str!("../configs/recording.toml")),
+    ("generative", include_str!("../configs/generative.toml")),
     ("filter", include_str!("../configs/filter.toml")),
     ("subjects", include_str!("../configs/subjects.toml")),
     ("polar-full-20", include_str!("../configs/polar-full-20.toml")),

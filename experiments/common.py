@@ -3,6 +3,8 @@
 import importlib
 import json
 import os
+import platform
+import re
 import statistics
 import subprocess
 import time
@@ -24,6 +26,17 @@ KEMAR = REPOSITORY / "data" / "MIT_KEMAR_normal_pinna.sofa"
 def device_flags() -> list[str]:
     """For the device that PINNA_DEVICE names."""
     return ["--device", os.environ.get("PINNA_DEVICE", "cpu")]
+
+
+def processor() -> str:
+    """Its name, its family where that is known, and its widest vector instructions."""
+    listing = Path("/proc/cpuinfo")
+    text = listing.read_text() if listing.exists() else ""
+    fields = dict(re.findall(r"^(model name|cpu family|flags)\s*: (.*)$", text, re.MULTILINE))
+    if len(fields) < 3:
+        return platform.processor() or platform.machine()
+    vectors = next((name for name in ("avx512f", "avx2") if name in fields["flags"]), "sse")
+    return f"{fields['model name']}, family {fields['cpu family']}, {vectors}"
 
 
 @cache

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import wavfile
 
-from common import REPOSITORY, pinna, program, read_wav, write_wav
+from common import REPOSITORY, pinna, processor, program, read_wav, write_wav
 
 RATE = 48_000
 Result = dict[str, object]
@@ -31,7 +31,7 @@ def race(ours: Callable[[], float], theirs: Callable[[], float], rounds: int) ->
             times[name].append(time.perf_counter() - began)
     seconds = {name: round(statistics.median(found), 3) for name, found in times.items()}
     speedup = round(seconds["peer"] / seconds["pinna"], 2)
-    return {"seconds": seconds, "scores": scores, "speedup": speedup}
+    return {"processor": processor(), "seconds": seconds, "scores": scores, "speedup": speedup}
 
 
 def music_like(seconds: int, seed: int) -> np.typing.NDArray[np.float64]:

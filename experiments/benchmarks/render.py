@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import wavfile
 
-from common import KEMAR, Command, measure_processes, program
+from common import KEMAR, Command, measure_processes, processor, program
 
 RATE = 48_000
 ROUNDS = 7
@@ -48,7 +48,8 @@ def against_ffmpeg(folder: Path) -> dict[str, object]:
             min(runs[f"ffmpeg{r}"]["seconds"] / runs[name + r]["seconds"] for r in rates), 2
         )
 
-    return {**runs, "speedup_moving": speedup("moving"), "speedup": speedup("still")}
+    speedups = {"speedup_moving": speedup("moving"), "speedup": speedup("still")}
+    return {"processor": processor(), **runs, **speedups}
 
 
 if __name__ == "__main__":

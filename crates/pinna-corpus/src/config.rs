@@ -12,6 +12,8 @@ use crate::{CorpusError, Part};
 pub const BUILT_IN_HRTF: &str = "builtin:kemar";
 /// The value of `data.source` that stands for the synthesised water drop.
 pub const BUILT_IN_SOURCE: &str = "builtin:drop";
+/// The value of `data.sounds` that stands for eight synthesised sounds.
+pub const BUILT_IN_SOUNDS: &str = "builtin:synthetic";
 /// The `[data]` table as TOML, with its header and every key's default.
 pub const DEFAULTS: &str = r#"[data]
 hrtf = "builtin:kemar"
@@ -25,6 +27,7 @@ max_directions = 0
 test_fraction = 0.1
 validation_fraction = 0.0
 test_databases = []
+hold_out_sounds = true
 score_on = "test"
 max_excerpts_per_file = 32
 excerpt_floor_db = -30.0
@@ -47,7 +50,7 @@ pub struct DataConfig {
     pub hrtf: PathBuf,
     /// An audio file, or [`BUILT_IN_SOURCE`].
     pub source: PathBuf,
-    /// A folder of sounds, or empty for none.
+    /// A folder of sounds, [`BUILT_IN_SOUNDS`], or empty for none.
     pub sounds: PathBuf,
     /// A folder of SOFA files, or empty for none.
     pub subjects: PathBuf,
@@ -65,6 +68,8 @@ pub struct DataConfig {
     pub validation_fraction: f64,
     /// Subfolders of `subjects` whose people all belong to the test part.
     pub test_databases: Vec<String>,
+    /// Whether `sounds` are split as the directions are. If not, every part has them all.
+    pub hold_out_sounds: bool,
     /// The part that is scored. With [`Part::Validation`], the test part is not used at all.
     pub score_on: Part,
     /// The most excerpts that one file of `sounds` gives, spread over its length.
@@ -96,6 +101,7 @@ impl Default for DataConfig {
             test_fraction: 0.1,
             validation_fraction: 0.0,
             test_databases: Vec::new(),
+            hold_out_sounds: true,
             score_on: Part::Test,
             max_excerpts_per_file: 32,
             excerpt_floor_db: -30.0,
@@ -145,6 +151,11 @@ impl DataConfig {
             ));
         }
         Ok(SampleRate::new(self.sample_rate).expect("checked against a narrower range"))
+    }
+
+    /// Whether `sounds` is [`BUILT_IN_SOUNDS`].
+    pub fn has_built_in_sounds(&self) -> bool {
+        self.sounds == Path::new(BUILT_IN_SOUNDS)
     }
 
     pub(crate) fn sounds_folder(&self) -> Option<&Path> {

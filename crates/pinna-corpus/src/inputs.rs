@@ -1,14 +1,15 @@
 //! The record of what a corpus was made from.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use pinna_files::FileError;
 use pinna_hrtf::SofaFile;
 use sha2::{Digest, Sha256};
 
-use crate::BUILT_IN_HRTF;
+use crate::{BUILT_IN_HRTF, BUILT_IN_SOUNDS};
 
 /// A file or a built-in item that a corpus is made from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub struct Input {
     pub bytes: u64,
     /// Its path below `data.sounds` or `data.subjects`, or else its file name.
     pub relative: PathBuf,
+    /// The content of a file that was synthesised, and so is at no path.
+    content: Option<Arc<[u8]>>,
 }
 
 impl Input {
@@ -43,6 +46,7 @@ impl Input {
             sha256: format!("{:x}", hasher.finalize()),
             bytes,
             relative: path.file_name().map_or("input".into(), PathBuf::from),
+            content: None,
         })
     }
 
@@ -62,7 +66,27 @@ impl Input {
             sha256: format!("{:x}", Sha256::digest(content)),
             bytes: content.len() as u64,
             relative: name.into(),
+            content: None,
         }
+    }
+
+    /// A file of [`BUILT_IN_SOUNDS`].
+    pub(crate) fn synthesised(name: &str, content: &[u8]) -> Self {
+        Self {
+            relative: name.into(),
+            content: Some(content.into()),
+            ..Self::built_in(&format!("{BUILT_IN_SOUNDS}/{name}"), content)
+        }
+    }
+
+    /// Opens a file, or one of the built-in sounds, so that it can be copied.
+    pub fn open(&self) -> Result<Box<dyn Read + '_>, FileError> {
+        Ok(match &self.content {
+            Some(content) => Box::new(&**content),
+            None => Box::new(
+                File::open(&self.path).map_err(|cause| FileError::read(&self.path, cause))?,
+            ),
+        })
     }
 }
 

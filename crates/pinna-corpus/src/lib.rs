@@ -21,7 +21,9 @@ mod source;
 mod split;
 mod spool;
 
-pub use config::{BUILT_IN_HRTF, BUILT_IN_SOURCE, CorpusConfig, DEFAULTS, DataConfig};
+pub use config::{
+    BUILT_IN_HRTF, BUILT_IN_SOUNDS, BUILT_IN_SOURCE, CorpusConfig, DEFAULTS, DataConfig,
+};
 pub use corpus::Corpus;
 pub use directions::read_set;
 pub use error::CorpusError;

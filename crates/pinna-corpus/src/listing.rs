@@ -43,7 +43,8 @@ pub(crate) const SUBJECTS: FolderKind = FolderKind {
 /// passed over.
 pub fn files_of(data: &DataConfig) -> Result<Vec<PathBuf>, FileError> {
     let mut files = Vec::new();
-    for (root, kind) in [(data.sounds_folder(), &SOUNDS), (data.subjects_folder(), &SUBJECTS)] {
+    let sounds = data.sounds_folder().filter(|_| !data.has_built_in_sounds());
+    for (root, kind) in [(sounds, &SOUNDS), (data.subjects_folder(), &SUBJECTS)] {
         if let Some(root) = root {
             let listing = Listing::of(root, kind)?;
             files.extend(listing.names.iter().chain(&listing.tables).map(|name| root.join(name)));

@@ -67,10 +67,12 @@ impl Corpus {
     /// As [`map_heads`](Self::map_heads).
     pub fn sound_files(&self, part: Part) -> Result<Vec<SoundFile>, CorpusError> {
         let Some(sounds) = self.sounds() else { return Ok(Vec::new()) };
-        let kinds = sounds.kinds(&self.config().data.sounds)?;
+        let data = &self.config().data;
+        let kinds =
+            if data.has_built_in_sounds() { Vec::new() } else { sounds.kinds(&data.sounds)? };
         let file = |&number: &usize| SoundFile {
             name: sounds.name(Choice { item: number, variant: 0 }).into(),
-            kind: kinds[number].clone(),
+            kind: kinds.get(number).cloned().flatten(),
             excerpts: sounds.excerpt_count(number),
             number,
         };

@@ -1,4 +1,5 @@
-use crate::fft;
+use crate::fft::{self, RealFft};
+use crate::{Complex32, vector};
 
 /// Linear convolution by FFT overlap-add: `signal.len() + filter.len() - 1` samples,
 /// or none if either is empty.
@@ -10,13 +11,16 @@ pub fn convolve(signal: &[f32], filter: &[f32]) -> Vec<f32> {
     let mut output = vec![0.0; signal.len() + tail];
     // Transforms of eight filter lengths waste little on overlap and still fit the cache.
     let size = fft::fast_size(output.len().min(8 * filter.len().max(64)));
-    let response = fft::forward(filter, size);
+    let mut transform = RealFft::new(size);
+    let [mut response, mut spectrum, mut product] =
+        [(); 3].map(|()| vec![Complex32::ZERO; size / 2 + 1]);
+    transform.forward(filter, &mut response);
     let hop = size - tail;
     for (index, block) in signal.chunks(hop).enumerate() {
-        let mut spectrum = fft::forward(block, size);
-        spectrum.iter_mut().zip(&response).for_each(|(x, h)| *x *= h);
-        let filtered = fft::inverse(spectrum);
-        output[index * hop..].iter_mut().zip(filtered).for_each(|(sum, y)| *sum += y);
+        transform.forward(block, &mut spectrum);
+        vector::set_products(&mut product, &spectrum, &response);
+        let filtered = transform.inverse_unscaled(&mut product);
+        vector::add_scaled(&mut output[index * hop..], filtered, 1.0 / size as f32);
     }
     output
 }

@@ -1,14 +1,42 @@
 //! Real FFTs with cached plans. The forward transform is unscaled; the inverse divides by the size.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::FftPlanner;
 
 use crate::Complex32;
+use crate::half_size_fft::HalfSizeFft;
 
 thread_local! {
-    static PLANNER: RefCell<RealFftPlanner<f32>> = RefCell::new(RealFftPlanner::new());
+    static PLANS: RefCell<BTreeMap<usize, Plan>> = RefCell::default();
+}
+
+#[derive(Clone)]
+enum Plan {
+    HalfSize(Arc<HalfSizeFft>),
+    AnySize(Arc<dyn RealToComplex<f32>>, Arc<dyn ComplexToReal<f32>>),
+}
+
+impl Plan {
+    fn new(size: usize) -> Self {
+        if let Some(plan) = HalfSizeFft::new(size, &mut FftPlanner::new()) {
+            return Self::HalfSize(Arc::new(plan));
+        }
+        let mut planner = RealFftPlanner::new();
+        Self::AnySize(planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
+    }
+
+    fn scratch_len(&self) -> usize {
+        match self {
+            Self::HalfSize(plan) => plan.scratch_len(),
+            Self::AnySize(forward, inverse) => {
+                forward.get_scratch_len().max(inverse.get_scratch_len())
+            }
+        }
+    }
 }
 
 /// The smallest even size of the form 2ⁿ or 3·2ⁿ that holds `samples`.
@@ -37,8 +65,7 @@ pub fn inverse(mut spectrum: Vec<Complex32>) -> Vec<f32> {
 /// Transforms of one size that allocate nothing. Spectra hold bins 0 to `size / 2`.
 #[derive(Clone)]
 pub struct RealFft {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    plan: Plan,
     samples: Vec<f32>,
     scratch: Vec<Complex32>,
 }
@@ -46,12 +73,9 @@ pub struct RealFft {
 impl RealFft {
     /// Plans both directions.
     pub fn new(size: usize) -> Self {
-        let (forward, inverse) = PLANNER.with_borrow_mut(|planner| {
-            (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
-        });
-        let scratch =
-            vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        Self { forward, inverse, samples: vec![0.0; size], scratch }
+        let plan = PLANS
+            .with_borrow_mut(|plans| plans.entry(size).or_insert_with(|| Plan::new(size)).clone());
+        Self { scratch: vec![Complex32::ZERO; plan.scratch_len()], plan, samples: vec![0.0; size] }
     }
 
     /// Transforms `samples`, padded with zeros or cut to the size.
@@ -59,11 +83,14 @@ impl RealFft {
     /// # Panics
     /// If `spectrum` has another length than `size / 2 + 1`.
     pub fn forward(&mut self, samples: &[f32], spectrum: &mut [Complex32]) {
+        let forward = match &self.plan {
+            Plan::HalfSize(plan) => return plan.forward(samples, spectrum, &mut self.scratch),
+            Plan::AnySize(forward, _) => forward,
+        };
         let kept = samples.len().min(self.samples.len());
         self.samples[..kept].copy_from_slice(&samples[..kept]);
         self.samples[kept..].fill(0.0);
-        let done =
-            self.forward.process_with_scratch(&mut self.samples, spectrum, &mut self.scratch);
+        let done = forward.process_with_scratch(&mut self.samples, spectrum, &mut self.scratch);
         done.expect("the spectrum has the plan's size");
     }
 
@@ -72,11 +99,16 @@ impl RealFft {
     /// # Panics
     /// If `spectrum` has another length than `size / 2 + 1`.
     pub fn inverse_unscaled(&mut self, spectrum: &mut [Complex32]) -> &[f32] {
-        spectrum[0].im = 0.0;
-        spectrum[spectrum.len() - 1].im = 0.0;
-        let done =
-            self.inverse.process_with_scratch(spectrum, &mut self.samples, &mut self.scratch);
-        done.expect("the spectrum has the plan's size");
+        match &self.plan {
+            Plan::HalfSize(plan) => plan.inverse(spectrum, &mut self.samples, &mut self.scratch),
+            Plan::AnySize(_, inverse) => {
+                spectrum[0].im = 0.0;
+                spectrum[spectrum.len() - 1].im = 0.0;
+                let done =
+                    inverse.process_with_scratch(spectrum, &mut self.samples, &mut self.scratch);
+                done.expect("the spectrum has the plan's size");
+            }
+        }
         &self.samples
     }
 }

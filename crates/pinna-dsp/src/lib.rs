@@ -1,6 +1,8 @@
 //! Signals, audio files, resampling, convolution and the MCLT.
 
 mod audio;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod band;
 mod cascade;
 mod convolve;
@@ -8,11 +10,14 @@ mod cookbook;
 mod delay;
 mod envelope;
 pub mod fft;
+mod half_size_fft;
 mod iir;
 mod line;
+mod long_fft;
 mod mclt;
 mod minimum_phase;
 mod partitioned;
+mod phase_retrieval;
 pub mod precise;
 mod random;
 mod resample;

@@ -116,26 +116,37 @@ impl FadingConvolver {
         for (filters, offset, slope) in present.into_iter().chain(outgoing) {
             for (filter, output) in filters.as_mut().zip(output.as_mut()) {
                 let (first, later) = filter.spectra.split_at(bins);
-                if self.filled == 0 {
-                    filter.carried.fill(Complex32::ZERO);
-                    for (past, piece) in
-                        older.chunks(bins).chain(wrapped.chunks(bins)).zip(later.chunks(bins))
-                    {
-                        vector::add_products(&mut filter.carried, past, piece);
+                let earlier =
+                    older.chunks(bins).chain(wrapped.chunks(bins)).zip(later.chunks(bins));
+                vector::set_products(&mut self.spectrum, newest, first);
+                if count == self.partition {
+                    earlier.for_each(|(past, piece)| {
+                        vector::add_products(&mut self.spectrum, past, piece)
+                    });
+                } else {
+                    // The rest of this partition will need the same sum.
+                    if self.filled == 0 {
+                        filter.carried.fill(Complex32::ZERO);
+                        earlier.for_each(|(past, piece)| {
+                            vector::add_products(&mut filter.carried, past, piece)
+                        });
                     }
+                    self.spectrum.iter_mut().zip(&filter.carried).for_each(|(sum, x)| *sum += x);
                 }
-                self.spectrum.copy_from_slice(&filter.carried);
-                vector::add_products(&mut self.spectrum, newest, first);
                 let (filtered, output) = (
                     &self.fft.inverse_unscaled(&mut self.spectrum)[span.clone()],
                     &mut output[..count],
                 );
                 if is_fading {
                     let shares = filtered.iter().zip(&self.ramp[self.faded..]);
-                    output
-                        .iter_mut()
-                        .zip(shares)
-                        .for_each(|(sum, (y, share))| *sum += y * (offset + slope * share));
+                    vector::vectorised(
+                        #[inline(always)]
+                        || {
+                            for (sum, (y, share)) in output.iter_mut().zip(shares) {
+                                *sum += y * (offset + slope * share);
+                            }
+                        },
+                    );
                 } else {
                     vector::add_scaled(output, filtered, scale);
                 }

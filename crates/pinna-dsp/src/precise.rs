@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use realfft::RealFftPlanner;
 
-use crate::Complex64;
+use crate::{Complex64, long_fft};
 
 /// Longer plans are made anew each time: their tables would stay in memory on every thread.
 const LONGEST_CACHED: usize = 1 << 21;
@@ -52,6 +52,9 @@ pub fn dot(first: &[f64], second: &[f64]) -> f64 {
 
 /// Bins 0 to `size / 2` of `samples`, padded with zeros or cut to `size`.
 pub fn forward(samples: &[f64], size: usize) -> Vec<Complex64> {
+    if size > LONGEST_CACHED && long_fft::fits(size) {
+        return long_fft::forward(samples, size);
+    }
     let plan = planned(size, |planner| planner.plan_fft_forward(size));
     let (mut padded, mut spectrum) = (plan.make_input_vec(), plan.make_output_vec());
     let kept = samples.len().min(size);
@@ -67,6 +70,9 @@ pub fn forward(samples: &[f64], size: usize) -> Vec<Complex64> {
 pub fn inverse(mut spectrum: Vec<Complex64>) -> Vec<f64> {
     let size = 2 * (spectrum.len() - 1);
     (spectrum[0].im, spectrum[size / 2].im) = (0.0, 0.0);
+    if size > LONGEST_CACHED && long_fft::fits(size) {
+        return long_fft::inverse(spectrum);
+    }
     let mut samples = vec![0.0; size];
     let plan = planned(size, |planner| planner.plan_fft_inverse(size));
     plan.process(&mut spectrum, &mut samples).expect("both have the plan's size");

@@ -140,7 +140,13 @@ impl Sound {
 
 /// The sum of squares.
 pub fn energy(samples: &[f32]) -> f64 {
-    samples.iter().map(|&x| f64::from(x).powi(2)).sum()
+    // Separate sums let the compiler use vector instructions.
+    let (chunks, rest) = samples.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for chunk in chunks {
+        sums = std::array::from_fn(|lane| sums[lane] + f64::from(chunk[lane]).powi(2));
+    }
+    sums.iter().sum::<f64>() + rest.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>()
 }
 
 /// The largest magnitude.

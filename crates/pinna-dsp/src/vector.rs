@@ -1,7 +1,7 @@
 //! Loops over slices that use the processor's widest vector instructions, chosen at run time.
-//! None fuses or reorders arithmetic, so every processor gives the same result.
+//! Their arithmetic does not depend on that choice, so every processor gives the same result.
 
-use std::f32::consts::{LN_2, LOG2_E, PI};
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 
 use crate::Complex32;
 
@@ -21,6 +21,14 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// Whether [`vectorised`] has registers of 512 bits, and not of 256 or fewer.
+pub fn has_avx512() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return pulp::x86::V4::try_new().is_some();
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
 /// `sums += gain · values`.
 pub fn add_scaled(sums: &mut [f32], values: &[f32], gain: f32) {
     vectorised(
@@ -33,16 +41,32 @@ pub fn add_scaled(sums: &mut [f32], values: &[f32], gain: f32) {
     );
 }
 
-/// `sums += first · second`.
-pub fn add_products(sums: &mut [Complex32], first: &[Complex32], second: &[Complex32]) {
+/// `scaled = gain · values`, as far as both reach.
+pub fn set_scaled(scaled: &mut [f32], values: &[f32], gain: f32) {
     vectorised(
         #[inline(always)]
-        || {
-            for ((sum, a), b) in sums.iter_mut().zip(first).zip(second) {
-                *sum += a * b;
-            }
-        },
+        || scaled.iter_mut().zip(values).for_each(|(slot, value)| *slot = gain * value),
     );
+}
+
+/// `sums += first · second`.
+pub fn add_products(sums: &mut [Complex32], first: &[Complex32], second: &[Complex32]) {
+    multiply::<true>(sums, first, second);
+}
+
+/// `products = first · second`.
+pub(crate) fn set_products(products: &mut [Complex32], first: &[Complex32], second: &[Complex32]) {
+    multiply::<false>(products, first, second);
+}
+
+fn multiply<const ADDS: bool>(sums: &mut [Complex32], first: &[Complex32], second: &[Complex32]) {
+    #[cfg(target_arch = "x86_64")]
+    let done = crate::avx2::products::<ADDS>(sums, first, second);
+    #[cfg(not(target_arch = "x86_64"))]
+    let done = 0;
+    for ((sum, a), b) in sums[done..].iter_mut().zip(&first[done..]).zip(&second[done..]) {
+        *sum = if ADDS { *sum + a * b } else { a * b };
+    }
 }
 
 /// `spectrum[k] = exp(nepers[k] + j·(phases[k] + k·slope))`.
@@ -54,7 +78,7 @@ pub fn exponentiate(spectrum: &mut [Complex32], nepers: &[f32], phases: &[f32], 
             for (((value, &neper), phase), bin) in
                 spectrum.iter_mut().zip(nepers).zip(phases).zip(0..i32::MAX)
             {
-                *value = phasor(phase + bin as f32 * slope) * exp(neper);
+                *value = phasor(phase + bin as f32 * slope) * exponential::<true>(neper);
             }
         },
     );
@@ -70,9 +94,10 @@ fn phasor(angle: f32) -> Complex32 {
     let half_turns = shifted - ROUNDER;
     let x = angle - half_turns * PI_HIGH - half_turns * PI_LOW;
     let square = x * x;
-    let sine = x * series(-square, [1.0 / 110.0, 1.0 / 72.0, 1.0 / 42.0, 1.0 / 20.0, 1.0 / 6.0]);
+    let sine =
+        x * polynomial::<true, _>(-square, const { inverse_factorials([11, 9, 7, 5, 3, 1]) });
     let cosine =
-        series(-square, [1.0 / 132.0, 1.0 / 90.0, 1.0 / 56.0, 1.0 / 30.0, 1.0 / 12.0, 0.5]);
+        polynomial::<true, _>(-square, const { inverse_factorials([12, 10, 8, 6, 4, 2, 0]) });
     let sign = f32::from_bits(1f32.to_bits() | shifted.to_bits() << 31);
     Complex32::new(sign * cosine, sign * sine)
 }
@@ -80,19 +105,50 @@ fn phasor(angle: f32) -> Complex32 {
 /// An exponential that can be vectorised, by a Taylor series within half a doubling. `x` is held to ±80.
 #[inline(always)]
 pub fn exp(x: f32) -> f32 {
+    exponential::<false>(x)
+}
+
+#[inline(always)]
+fn exponential<const FUSES: bool>(x: f32) -> f32 {
     let doublings = x.clamp(-80.0, 80.0) * LOG2_E;
     let shifted = doublings + ROUNDER;
     let rest = (doublings - (shifted - ROUNDER)) * LN_2;
     let power_of_two = f32::from_bits(shifted.to_bits().wrapping_add(127) << 23);
-    power_of_two * series(rest, [1.0 / 6.0, 0.2, 0.25, 1.0 / 3.0, 0.5, 1.0])
+    power_of_two * polynomial::<FUSES, _>(rest, const { inverse_factorials([6, 5, 4, 3, 2, 1, 0]) })
 }
 
-/// `1 + c·x·(1 + b·x·(1 + a·x))` for `ratios` of `[a, b, c]`.
+/// A natural logarithm that can be vectorised, with an error under 1e-6 plus its rounding.
+/// `x` must be positive, finite and normal.
 #[inline(always)]
-fn series<const N: usize>(x: f32, ratios: [f32; N]) -> f32 {
-    let mut sum = 1.0;
-    for ratio in ratios {
-        sum = 1.0 + ratio * x * sum;
+pub fn ln(x: f32) -> f32 {
+    // This splits `x` into a power of two and a factor between √½ and √2.
+    let doublings = x.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i32 >> 23;
+    let factor = f32::from_bits(x.to_bits().wrapping_sub((doublings << 23) as u32));
+    let ratio = (factor - 1.0) / (factor + 1.0);
+    let series = polynomial::<false, _>(ratio * ratio, [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]);
+    doublings as f32 * LN_2 + ratio * series
+}
+
+/// By Horner's rule, with the highest power's coefficient first. Fused multiply-adds are faster
+/// within [`vectorised`], and far slower outside it.
+#[inline(always)]
+fn polynomial<const FUSES: bool, const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
+    let mut sum = coefficients[0];
+    for coefficient in &coefficients[1..] {
+        sum = if FUSES { sum.mul_add(x, *coefficient) } else { sum * x + coefficient };
     }
     sum
+}
+
+const fn inverse_factorials<const N: usize>(orders: [u32; N]) -> [f32; N] {
+    const fn factorial(n: u32) -> f64 {
+        if n == 0 { 1.0 } else { n as f64 * factorial(n - 1) }
+    }
+    let mut values = [0.0; N];
+    let mut index = 0;
+    while index < N {
+        values[index] = (1.0 / factorial(orders[index])) as f32;
+        index += 1;
+    }
+    values
 }

@@ -193,3 +193,41 @@ fn the_envelope_of_a_modulated_tone_is_its_modulation() {
         );
     }
 }
+
+proptest! {
+    #[test]
+    fn an_fft_of_any_even_size_matches_its_defining_sum(half in 1usize..70, length in 1usize..160, seed: u64) {
+        let (size, mut samples) = (2 * half, noise(seed, length));
+        let spectrum = fft::forward(&samples, size);
+        samples.resize(size, 0.0);
+        for (k, found) in spectrum.iter().enumerate() {
+            let term = |(n, &x): (usize, &f32)| f64::from(x) * Complex64::cis(-TAU * (n * k) as f64 / size as f64);
+            let sum: Complex64 = samples.iter().enumerate().map(term).sum();
+            prop_assert!((Complex64::new(found.re.into(), found.im.into()) - sum).norm() < 2e-5);
+        }
+        prop_assert!(largest_difference(&fft::inverse(spectrum), &samples) < 1e-5);
+    }
+
+    #[test]
+    fn the_vectorised_logarithm_matches_the_standard_one(exponent in -80.0f32..80.0) {
+        let x = exponent.exp();
+        prop_assert!((vector::ln(x) - x.ln()).abs() <= 1e-6 + 2e-7 * exponent.abs());
+    }
+}
+
+#[test]
+fn a_signal_from_magnitudes_has_them_and_its_first_phases_already_help() {
+    let mclt = Mclt::new(128);
+    let glide = |n: f64| (TAU * (0.02 * n + 1.5e-5 * n * n)).sin() * (PI * n / 6400.0).sin();
+    let signal: Vec<f32> = (0..6400).map(|n| glide(n.into()) as f32).collect();
+    let magnitudes = |signal: &[f32]| Vec::from_iter(mclt.forward(signal).iter().map(|x| x.norm()));
+    let wanted = magnitudes(&signal);
+    let error_db = |iterations: usize| {
+        let found = magnitudes(&mclt.signal_of_magnitudes(&wanted, iterations));
+        let errors: Vec<f32> = found.iter().zip(&wanted).map(|(a, b)| a - b).collect();
+        10.0 * (energy(&errors) / energy(&wanted)).log10()
+    };
+    // Random phases give about -5 dB.
+    assert!(error_db(0) < -12.0 && error_db(60) < -25.0, "{} {}", error_db(0), error_db(60));
+    assert_eq!(mclt.signal_of_magnitudes(&[0.0; 256], 3), [0.0; 128]);
+}

@@ -1,7 +1,7 @@
 use pinna_corpus::Example;
 use pinna_dsp::{Binaural, Sound};
 
-use crate::{DecodedFilter, Locator};
+use crate::{DecodedFilter, Locator, SoundSpace};
 
 /// A trained model, which takes an example to a latent vector, and a latent vector to a filter or
 /// a clip. Latent vectors always have [`dimensions`](Self::dimensions) values.
@@ -24,6 +24,11 @@ pub trait Model: Send + Sync {
     /// What locates and moves the source of any recording, if this model can. Its latent vector is
     /// then the direction's unit vector, followed by the locator's head.
     fn locator(&self) -> Option<&dyn Locator> {
+        None
+    }
+
+    /// What encodes and decodes sounds, if the model keeps them apart from their direction.
+    fn sound_space(&self) -> Option<&dyn SoundSpace> {
         None
     }
 

@@ -1,15 +1,7 @@
 //! Latent vectors in two dimensions, for plots.
 
-use linfa::traits::Transformer;
 use linfa_linalg::eigh::{EigSort, Eigh};
-use linfa_tsne::TSneParams;
-use ndarray::{Array1, Array2, Axis, s};
-use rand_xoshiro::Xoshiro256Plus;
-use rand_xoshiro::rand_core::SeedableRng;
-
-const PERPLEXITY: f64 = 30.0;
-const T_SNE_ITERATIONS: usize = 600;
-const REMOTENESS: f64 = 100.0;
+use ndarray::{Array2, Axis, s};
 
 /// Points on the first two principal components.
 #[derive(Clone, Debug)]
@@ -34,25 +26,14 @@ pub fn principal_components(fitted: &[&[f32]], others: &[&[f32]]) -> Option<Proj
     Some(Projection { points: points(&projected)?, variance_shares })
 }
 
-/// Barnes-Hut t-SNE (van der Maaten 2014), with a perplexity of 30, or less for few vectors.
+/// t-SNE (van der Maaten and Hinton 2008), with a perplexity of 30, or less for few vectors.
 /// `None` for fewer than four vectors, or ones that are all alike.
+///
+/// Its time grows with the square of their number, and is about a second for 2000.
 pub fn t_sne(vectors: &[&[f32]], seed: u64) -> Option<Vec<[f64; 2]>> {
-    let mut records = matrix(vectors)?;
-    // linfa-tsne scales the data to ±1. If a point's neighbours are then still far apart, its
-    // search for a bandwidth turns negative, and the NaN that follows overflows the stack. One
-    // remote extra point makes every real distance small, so the search only ever goes upwards.
-    records -= &records.mean_axis(Axis(0))?;
-    let mut remote = Array1::zeros(records.ncols());
-    remote[0] = REMOTENESS * records.iter().map(|x| x * x).sum::<f64>().sqrt();
-    records.push_row(remote.view()).ok()?;
-    let embedding = TSneParams::embedding_size_with_rng(2, Xoshiro256Plus::seed_from_u64(seed))
-        .perplexity(PERPLEXITY.min(((vectors.len() - 1) / 4).max(1) as f64))
-        .approx_threshold(0.5)
-        .max_iter(T_SNE_ITERATIONS)
-        .transform(records);
-    let mut points = points(&embedding.ok()?)?;
-    points.pop();
-    Some(points)
+    let records = matrix(vectors)?;
+    let rows: Vec<_> = records.as_slice()?.chunks(records.ncols()).collect();
+    Some(crate::neighbour_embedding::embed(&rows, seed))
 }
 
 /// One row for each vector, padded to two columns.

@@ -1,11 +1,22 @@
 //! Interaural differences. Both are positive for a source on the left.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
+use std::rc::Rc;
 
 use pinna_dsp::{Ears, SampleRate, energy, fft};
 
 const ITD_CUTOFF_HZ: f64 = 1500.0;
 const ITD_LIMIT_S: f64 = 0.001;
+const LONGEST_CACHED: usize = 1 << 17;
+
+/// The low-pass's power in each bin, by transform size and rate.
+type LowPasses = BTreeMap<(usize, SampleRate), Rc<[f32]>>;
+
+thread_local! {
+    static LOW_PASSES: RefCell<LowPasses> = RefCell::default();
+}
 
 /// 10 lg of the left ear's energy over the right's. `None` if an ear is silent.
 pub fn ild_db(ears: &Ears<Vec<f32>>) -> Option<f64> {
@@ -26,9 +37,14 @@ pub(crate) fn itd_samples(ears: &Ears<Vec<f32>>, rate: SampleRate) -> f64 {
     let size = fft::fast_size(ears.left.len() + rate.samples(4.0 * ITD_LIMIT_S));
     let spectra = ears.as_ref().map(|ear| fft::forward(ear, size));
     let products = spectra.left.iter().zip(&spectra.right).map(|(left, right)| right * left.conj());
-    let filtered = products
-        .enumerate()
-        .map(|(bin, product)| product * itd_low_pass_power(bin, size, rate) as f32);
+    let low_pass = LOW_PASSES.with_borrow_mut(|known| {
+        let powers = || (0..=size / 2).map(|bin| itd_low_pass_power(bin, size, rate) as f32);
+        if size > LONGEST_CACHED {
+            return powers().collect();
+        }
+        known.entry((size, rate)).or_insert_with(|| powers().collect()).clone()
+    });
+    let filtered = products.zip(low_pass.iter()).map(|(product, power)| product * power);
     let correlation = fft::inverse(filtered.collect());
 
     let at = |lag: i64| f64::from(correlation[lag.rem_euclid(size as i64) as usize]);

@@ -1,6 +1,6 @@
 //! Barycentric weights on the sphere.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
@@ -14,6 +14,7 @@ const HOLE: Degrees = Degrees(35.0);
 const RIM_DEG: f64 = 5.0;
 /// On an edge or a vertex, rounding leaves gains like this on the other corners.
 const DUST: f64 = 1e-9;
+const WALKED_TRIANGLES: usize = 16;
 const HALF_AXES_DEG: [(f64, f64); 6] =
     [(0.0, 0.0), (90.0, 0.0), (180.0, 0.0), (270.0, 0.0), (0.0, 90.0), (0.0, -90.0)];
 
@@ -47,6 +48,8 @@ struct Triangle {
     corners: [usize; 3],
     /// Rows of the inverse of the matrix whose columns are the corners.
     inverse: [[f64; 3]; 3],
+    /// The number of the triangle across the edge that faces each corner.
+    neighbours: [usize; 3],
 }
 
 impl SphericalMesh {
@@ -68,9 +71,11 @@ impl SphericalMesh {
             Some(Triangle {
                 corners,
                 inverse: invert(corners.map(|corner| vertices[corner].vector()))?,
+                neighbours: [0; 3],
             })
         };
-        let triangles = hull.filter_map(triangle).collect();
+        let mut triangles: Vec<_> = hull.filter_map(triangle).collect();
+        link_neighbours(&mut triangles);
         Some(Self { vertices, given: directions.len(), rims, triangles })
     }
 
@@ -106,10 +111,17 @@ impl SphericalMesh {
     /// The vertices of the enclosing triangle, and the gains with which they sum to `direction`.
     /// The search starts at triangle number `hint`, and leaves the one found there.
     pub(crate) fn locate(&self, direction: Direction, hint: &mut usize) -> ([usize; 3], [f64; 3]) {
+        // A moving source is in the last triangle or near it, so a short walk mostly finds it.
+        for _ in 0..WALKED_TRIANGLES {
+            let Some(triangle) = self.triangles.get(*hint) else { break };
+            let gains = triangle.inverse.map(|row| dot(row, direction.vector()));
+            let Some(outside) = gains.iter().position(|&gain| gain < -DUST) else { break };
+            *hint = triangle.neighbours[outside];
+        }
         let mut best = (f64::NEG_INFINITY, [0; 3], [0.0; 3]);
         let start = (*hint).min(self.triangles.len());
         for number in (start..self.triangles.len()).chain(0..start) {
-            let Triangle { corners, inverse } = &self.triangles[number];
+            let Triangle { corners, inverse, .. } = &self.triangles[number];
             let gains = inverse.map(|row| dot(row, direction.vector()));
             let least = gains[0].min(gains[1]).min(gains[2]);
             if least > best.0 {
@@ -156,6 +168,21 @@ impl SphericalMesh {
             }
         }
         shares
+    }
+}
+
+fn link_neighbours(triangles: &mut [Triangle]) {
+    let mut open_edges = HashMap::new();
+    for number in 0..triangles.len() {
+        for corner in 0..3 {
+            let [a, b] = [1, 2].map(|step| triangles[number].corners[(corner + step) % 3]);
+            if let Some((other, its_corner)) =
+                open_edges.insert((a.min(b), a.max(b)), (number, corner))
+            {
+                triangles[number].neighbours[corner] = other;
+                triangles[other].neighbours[its_corner] = number;
+            }
+        }
     }
 }
 

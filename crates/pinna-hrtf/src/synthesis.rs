@@ -125,8 +125,7 @@ impl Synthesiser {
         }
         let samples = self.fft.inverse_unscaled(&mut self.spectrum);
         let taps = self.response.taps_mut().into_iter().nth(ear).unwrap_or_default();
-        taps.fill(0.0);
-        vector::add_scaled(taps, samples, 1.0 / samples.len() as f32);
+        vector::set_scaled(taps, samples, 1.0 / samples.len() as f32);
     }
 }
 

@@ -46,6 +46,7 @@ pub use jobs::overview::RunOverview;
 pub use jobs::path_distance::PathDistance;
 pub use jobs::reproduction::{Mismatch, Repeat, Reproduction};
 pub use jobs::run::run;
+pub use jobs::sound_choice::SoundChoice;
 pub use jobs::sweep::{Slurm, Sweep, SweepRun};
 pub use lab::Lab;
 pub use pinna_corpus::Measurements;

@@ -2,7 +2,9 @@
 
 use pinna_compute::Device;
 use pinna_family::{FamilyError, Model, Registry};
-use pinna_learn::{ConvolutionalFamily, FilterFamily, MeanClip, RecordingFamily, SubjectFamily};
+use pinna_learn::{
+    ConvolutionalFamily, FilterFamily, GenerativeFamily, MeanClip, RecordingFamily, SubjectFamily,
+};
 
 use crate::baselines::Interpolation;
 use crate::measures;
@@ -24,6 +26,7 @@ pub fn built_in_registry() -> Registry {
         .with_family(FilterFamily)
         .with_family(SubjectFamily)
         .with_family(RecordingFamily)
+        .with_family(GenerativeFamily)
         .with_baseline(MeanClip)
         .with_baseline(Interpolation::Nearest)
         .with_baseline(Interpolation::Default);

@@ -6,6 +6,8 @@ mod compat;
 mod convolutional;
 mod dense;
 mod filter;
+mod generative;
+mod kernels;
 mod keys;
 mod recording;
 mod subject;
@@ -22,6 +24,7 @@ pub use convolutional::representation::Representation;
 pub use convolutional::{ConvolutionalFamily, MeanClip};
 pub use dense::DenseConfig;
 pub use filter::{FilterFamily, FilterModel};
+pub use generative::GenerativeFamily;
 pub use pinna_family::{
     DecodedFilter, InvalidSetting, LatentMap, Projection, Schedule, principal_components, t_sne,
 };

@@ -107,12 +107,17 @@ pub fn apply_compensation(
     signals: &[&[f64]],
     device: &Device,
 ) -> Result<Vec<Vec<f64>>, MeasureError> {
-    check_audible(taps, "filter")?;
-    let tolerance = 1e-6 * precise::peak(taps);
-    let is_symmetric = taps.iter().zip(taps.iter().rev()).all(|(a, b)| (a - b).abs() <= tolerance);
-    let delay = if is_symmetric { (taps.len() - 1) / 2 } else { 0 };
+    let delay = removed_delay(taps)?;
     let outputs = device.convolve(signals, taps)?.into_iter().zip(signals);
     Ok(outputs
         .map(|(output, signal)| output.into_iter().skip(delay).take(signal.len()).collect())
         .collect())
+}
+
+/// Half the length of symmetric `taps`, in samples, and 0 for any others. Silent ones are refused.
+pub(crate) fn removed_delay(taps: &[f64]) -> Result<usize, MeasureError> {
+    check_audible(taps, "filter")?;
+    let tolerance = 1e-6 * precise::peak(taps);
+    let is_symmetric = taps.iter().zip(taps.iter().rev()).all(|(a, b)| (a - b).abs() <= tolerance);
+    Ok(if is_symmetric { (taps.len() - 1) / 2 } else { 0 })
 }

@@ -47,19 +47,15 @@ pub(crate) fn doubt(
         return Some(Doubt::Unrelated);
     }
     let zero = circular.len() - negative;
-    let in_order = [&circular[zero..], &circular[..zero]].concat();
+    let in_order = [&circular[zero..], &circular[..zero]];
     // Repeats leave weaker peaks whole periods early, which would pass for early arrivals.
-    if !has_repeats && is_dispersed(&in_order, band_hz, rate) {
+    if !has_repeats && is_dispersed(in_order, band_hz, rate) {
         return Some(Doubt::Unrelated);
     }
-    let early = negative.saturating_sub(loudest(&in_order));
+    let loudest = in_order.into_iter().flatten().position(|x| x.abs() == peak).unwrap_or(0);
+    let early = negative.saturating_sub(loudest);
     let missed_s = rate.seconds(early.saturating_sub(lead));
     (missed_s > EARLY_TOLERANCE_S).then_some(Doubt::StartsLate(missed_s))
-}
-
-fn loudest(samples: &[f64]) -> usize {
-    let peak = precise::peak(samples);
-    samples.iter().position(|x| x.abs() == peak).unwrap_or(0)
 }
 
 struct Arrival {
@@ -69,8 +65,9 @@ struct Arrival {
     density: f64,
 }
 
-fn arrival(response: &[f64], band: Band, rate: SampleRate) -> Arrival {
-    let mut filtered = response.to_vec();
+/// The `response` comes in two parts, which follow each other.
+fn arrival(response: [&[f64]; 2], band: Band, rate: SampleRate) -> Arrival {
+    let mut filtered = response.concat();
     for section in Biquad::butterworth_band_pass(4, band.edges_hz(), rate) {
         // A faint offset keeps the filter's state away from subnormal numbers, which are slow.
         filtered.iter_mut().for_each(|x| *x += 1e-30);
@@ -88,7 +85,7 @@ fn spread_s(octaves: &[Arrival]) -> f64 {
     times_s().fold(f64::MIN, f64::max) - times_s().fold(f64::MAX, f64::min)
 }
 
-fn is_dispersed(response: &[f64], [low_hz, high_hz]: [f64; 2], rate: SampleRate) -> bool {
+fn is_dispersed(response: [&[f64]; 2], [low_hz, high_hz]: [f64; 2], rate: SampleRate) -> bool {
     let is_excited = |band: &Band| {
         band.fits(rate) && band.edges_hz()[0] >= low_hz && band.edges_hz()[1] <= high_hz
     };

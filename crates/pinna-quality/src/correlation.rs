@@ -38,7 +38,7 @@ pub(crate) struct Correlation {
 impl Correlation {
     /// It works in blocks, which fit the cache and the cores; planning one long transform would take longer.
     pub fn of(first: &[f64], second: &[f64]) -> Self {
-        let block = (first.len().max(second.len()) / 24).next_power_of_two().max(8192);
+        let block = (first.len().max(second.len()) / 12).next_power_of_two().max(8192);
         let wanted: Vec<_> =
             first.par_chunks(block).map(|run| spectrum(run.iter().copied(), 2 * block)).collect();
         // Each spans two blocks, and the first starts a block early.

@@ -18,4 +18,4 @@ pub use file_pairs::FilePairs;
 pub use peaq::{Peaq, peaq};
 pub use scoring::{PairScores, Scoring};
 pub use spatial::{BandErrors, Spatial, spatial};
-pub use visqol::{Visqol, visqol};
+pub use visqol::{Visqol, VisqolReference, visqol};

@@ -18,6 +18,8 @@ pub enum Stroke {
     Reference,
     /// Black dots, for measured points.
     Dots,
+    /// Marks in the colour with this number. Past the last colour they are rings.
+    Marks(usize),
 }
 
 /// Curves over one pair of axes, with a legend below.
@@ -66,6 +68,9 @@ impl LinePlot {
                     Stroke::Dots => {
                         chart.draw_series(points.map(|at| Circle::new(at, 5, INK.filled())))?
                     }
+                    Stroke::Marks(_) => {
+                        chart.draw_series(points.map(|at| Circle::new(at, 7, style(*stroke))))?
+                    }
                     _ => chart.draw_series(LineSeries::new(points, style(*stroke)))?,
                 };
             }
@@ -86,6 +91,9 @@ impl LinePlot {
             let y = 14 + (LEGEND_ROW as usize * (index / columns)) as i32;
             match series.stroke {
                 Stroke::Dots => area.draw(&Circle::new((x + 18, y), 5, INK.filled()))?,
+                stroke @ Stroke::Marks(_) => {
+                    area.draw(&Circle::new((x + 18, y), 7, style(stroke)))?
+                }
                 stroke => area.draw(&PathElement::new([(x, y), (x + 36, y)], style(stroke)))?,
             }
             area.draw_text(&series.name, &font(LABEL_SIZE), (x + 46, y - 9))?;
@@ -97,6 +105,8 @@ impl LinePlot {
 fn style(stroke: Stroke) -> ShapeStyle {
     match stroke {
         Stroke::Colour(number) => SERIES[number % SERIES.len()].stroke_width(3),
+        Stroke::Marks(number) if number < SERIES.len() => SERIES[number].filled(),
+        Stroke::Marks(number) => SERIES[number % SERIES.len()].stroke_width(2),
         Stroke::Reference | Stroke::Dots => INK.stroke_width(5),
     }
 }

@@ -1,4 +1,4 @@
-//! What happens when the system has no memory left.
+//! The system allocator, with huge pages for large blocks and a message when no memory is left.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Write};
@@ -34,8 +34,30 @@ fn granted(block: *mut u8, bytes: usize) -> *mut u8 {
     if block.is_null() {
         give_up(bytes);
     }
+    prefer_huge_pages(block, bytes);
     block
 }
+
+/// A full-size network's maps are larger than any block that glibc keeps, so each step faults them in
+/// anew. Pages of 2 MiB take a 512th as many faults. It allocates nothing.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+fn prefer_huge_pages(block: *mut u8, bytes: usize) {
+    const LEAST_BYTES: usize = 32 << 20;
+    const PAGE_BYTES: usize = 4096;
+    if bytes >= LEAST_BYTES {
+        // The advice covers the block's whole mapping. A part would split that, and `realloc` could
+        // then no longer move it without a copy.
+        let before = block.addr() % PAGE_BYTES;
+        // SAFETY: this advice changes no content, and the kernel refuses a range that is unfit.
+        unsafe {
+            libc::madvise(block.wrapping_sub(before).cast(), before + bytes, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn prefer_huge_pages(_block: *mut u8, _bytes: usize) {}
 
 /// Allocates nothing.
 #[cold]

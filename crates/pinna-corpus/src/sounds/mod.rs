@@ -3,6 +3,7 @@
 mod excerpts;
 mod grouping;
 mod store;
+mod synthetic;
 
 use std::path::Path;
 
@@ -10,11 +11,12 @@ use pinna_dsp::{SampleRate, Sound};
 use pinna_files::FileError;
 use pinna_progress::Progress;
 use rayon::prelude::*;
+use tempfile::TempDir;
 
 use crate::listing::{Listing, SOUND_TABLE, SOUNDS, stored_path};
 use crate::sampler::{Choice, Sampler};
 use crate::split::{Parts, SoundSplit};
-use crate::{CorpusConfig, CorpusError, Inputs, Split};
+use crate::{BUILT_IN_SOUNDS, CorpusConfig, CorpusError, Input, Inputs, Split};
 use excerpts::Cutter;
 use grouping::{GroupTable, group_sounds, kinds_of_sounds};
 use store::{ExcerptStore, StoredFile};
@@ -23,14 +25,33 @@ use store::{ExcerptStore, StoredFile};
 pub(crate) struct SoundFolder {
     listing: Listing,
     table: Option<GroupTable>,
+    /// For the built-in sounds: the folder that holds them while they are read, and their records.
+    synthesised: Option<(TempDir, Vec<Input>)>,
 }
 
 impl SoundFolder {
     pub fn open(root: &Path) -> Result<Self, FileError> {
+        if root == Path::new(BUILT_IN_SOUNDS) {
+            return Self::built_in();
+        }
         let listing = Listing::of(root, &SOUNDS)?;
         listing.check_not_empty()?;
         let table = listing.table(SOUND_TABLE).map(|path| GroupTable::read(&path)).transpose()?;
-        Ok(Self { listing, table })
+        Ok(Self { listing, table, synthesised: None })
+    }
+
+    /// The built-in sounds go through files, so that they equal the copies that a run keeps of them.
+    fn built_in() -> Result<Self, FileError> {
+        let folder =
+            TempDir::new().map_err(|cause| FileError::write(&std::env::temp_dir(), cause))?;
+        let mut inputs = Vec::new();
+        for (name, content) in synthetic::files() {
+            let path = folder.path().join(&name);
+            std::fs::write(&path, &content).map_err(|cause| FileError::write(&path, cause))?;
+            inputs.push(Input::synthesised(&name, &content));
+        }
+        let listing = Listing::of(folder.path(), &SOUNDS)?;
+        Ok(Self { listing, table: None, synthesised: Some((folder, inputs)) })
     }
 }
 
@@ -55,7 +76,7 @@ impl Sounds {
         inputs: &mut Inputs,
         progress: &dyn Progress,
     ) -> Result<Self, FileError> {
-        let SoundFolder { mut listing, table } = folder;
+        let SoundFolder { mut listing, table, synthesised } = folder;
         let candidates = std::mem::take(&mut listing.names);
         let paths: Vec<_> = candidates.iter().map(|name| listing.root.join(name)).collect();
         let cutter = Cutter { config, rate, excerpt_samples };
@@ -75,14 +96,24 @@ impl Sounds {
             return Err(listing.nothing_usable());
         }
         listing.report(inputs);
-        inputs.sounds =
-            names.par_iter().map(|name| listing.input(name)).collect::<Result<_, _>>()?;
+        inputs.sounds = match synthesised {
+            Some((_, records)) => records,
+            None => names.par_iter().map(|name| listing.input(name)).collect::<Result<_, _>>()?,
+        };
         inputs.sounds.extend(listing.table_inputs()?);
         describe(&files, &cutter, &mut inputs.notes);
 
-        let digests: Vec<_> = files.iter().map(|file| file.digest).collect();
-        let mut groups = group_sounds(&names, &digests, table.as_ref(), inputs);
-        let parts = groups.split(config, "sounds", &mut inputs.notes);
+        let parts = if config.data.hold_out_sounds {
+            let digests: Vec<_> = files.iter().map(|file| file.digest).collect();
+            let mut groups = group_sounds(&names, &digests, table.as_ref(), inputs);
+            groups.split(config, "sounds", &mut inputs.notes)
+        } else {
+            Parts {
+                train: (0..files.len()).collect(),
+                held_out: Vec::new(),
+                validation: Vec::new(),
+            }
+        };
         if 2 * parts.train.len() < files.len() {
             inputs.warnings.push(format!(
                 "Only {} of the {} sound files are trained on, as whole groups are held out. \

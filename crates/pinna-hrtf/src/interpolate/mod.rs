@@ -167,10 +167,14 @@ impl Interpolator {
             self.features.width(),
             "the workspace belongs to another interpolator"
         );
-        row.fill(0.0);
+        let mut is_begun = false;
         let mut add = |sphere: usize, index: usize, weight: f64| {
             let source = &self.spheres[sphere].rows[index * row.len()..];
-            vector::add_scaled(row, source, weight as f32);
+            if std::mem::replace(&mut is_begun, true) {
+                vector::add_scaled(row, source, weight as f32);
+            } else {
+                vector::set_scaled(row, source, weight as f32);
+            }
         };
         let distance_m = self.measured_distance_m(distance_m.unwrap_or(self.usual_distance_m));
         if let Some(tetrahedra) = &self.tetrahedra {
@@ -189,6 +193,9 @@ impl Interpolator {
                     Weigher::Harmonics(harmonics) => harmonics.weigh(direction, add),
                 }
             }
+        }
+        if !is_begun {
+            row.fill(0.0);
         }
         self.features.synthesise(row, synthesiser);
         &synthesiser.response

@@ -1,6 +1,6 @@
 //! Dotted keys, checked against the defaults, which give each key its type.
 
-use pinna_corpus::{BUILT_IN_HRTF, BUILT_IN_SOURCE};
+use pinna_corpus::{BUILT_IN_HRTF, BUILT_IN_SOUNDS, BUILT_IN_SOURCE};
 use toml::{Table, Value};
 
 use crate::catalogue::{Catalogue, flatten};
@@ -12,7 +12,7 @@ pub(crate) const PATH_KEYS: [&str; 4] =
 const FOLDER_KEYS: [&str; 2] = ["data.sounds", "data.subjects"];
 
 pub(super) fn names_a_file(path: &str) -> bool {
-    !["", BUILT_IN_HRTF, BUILT_IN_SOURCE].contains(&path)
+    !["", BUILT_IN_HRTF, BUILT_IN_SOUNDS, BUILT_IN_SOURCE].contains(&path)
 }
 
 pub(super) fn get<'a>(settings: &'a Table, key: &str) -> Option<&'a Value> {

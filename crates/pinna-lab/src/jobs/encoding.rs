@@ -20,6 +20,10 @@ use crate::registry::BUILT_IN_LOCATOR;
 use crate::store::run::Run;
 use crate::store::trained_model::TrainedModel;
 
+/// A clip may be this much longer than the model's without a warning, as a filter's tail makes it.
+const TAIL_S: f64 = 0.05;
+const NEEDS_NO_DRY_SOUND: &str = "This model needs no dry sound, so --dry is not used.";
+
 /// What to encode.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -103,7 +107,9 @@ impl Lab {
         }
         let corpus = run.reference_corpus()?;
         let mut dry = None;
-        if let Some(path) = &request.dry {
+        if request.dry.is_some() && model.sound_space().is_some() {
+            progress.note(NEEDS_NO_DRY_SOUND);
+        } else if let Some(path) = &request.dry {
             let (sound, mixing) = read_mono(path)?;
             mixing.iter().for_each(|note| progress.note(note));
             dry = Some(Resampler::new(sound.rate, corpus.rate()).process(&sound.samples));
@@ -121,7 +127,7 @@ fn encode_recordings(
     progress: &dyn Progress,
 ) -> Result<Vec<EncodedClip>, FileError> {
     if request.dry.is_some() {
-        progress.note("This model needs no dry sound, so --dry is not used.");
+        progress.note(NEEDS_NO_DRY_SOUND);
     }
     let encode = |file: &PathBuf| {
         let located = locate(locator, file)?;
@@ -165,7 +171,17 @@ impl ClipEncoder<'_> {
         };
         let warn = |text: &str| self.progress.warn(&format!("{}: {text}", file.display()));
         let template = corpus.own_example(0);
-        let example = match response_in(&clip, self.dry.as_ref().unwrap_or(own_sound), corpus) {
+        let hears_any_sound = self.model.sound_space().is_some();
+        let dry = self.dry.as_ref().unwrap_or(own_sound);
+        let response = if hears_any_sound { None } else { response_in(&clip, dry, corpus) };
+        let example = match response {
+            None if hears_any_sound => {
+                if clip.frames() > corpus.clip_samples() + corpus.rate().samples(TAIL_S) {
+                    let seconds = corpus.rate().seconds(corpus.clip_samples());
+                    warn(&format!("Only its first {seconds:.2} s are encoded."));
+                }
+                template.with_estimate(direction, clip.resized(corpus.clip_samples()), None)
+            }
             Some(response) => {
                 let clean = response.at_clip_rate.apply(own_sound).resized(corpus.clip_samples());
                 template.with_estimate(direction, clean, Some(response.at_measured_rate))

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use pinna_compute::Device;
 use pinna_dsp::{Resampler, SampleRate, Sound};
-use pinna_family::{principal_components, t_sne};
+use pinna_family::{DIRECTION_DIMENSIONS, principal_components, t_sne};
 use pinna_hrtf::{Direction, Hrir};
+use rayon::prelude::*;
 
 use crate::error::LabError;
 use crate::lab::Lab;
@@ -108,6 +109,24 @@ impl Explorer {
     /// The run's own sound.
     pub fn sound(&self) -> Sound {
         resampled(&self.model.own_sound, self.rate)
+    }
+
+    /// The sounds that it has learnt, each with its name and its vector, which a latent vector ends
+    /// with. There are none unless the model [decodes sounds](pinna_family::SoundSpace).
+    pub fn sounds(&self) -> Vec<(String, Vec<f32>)> {
+        let Some(space) = self.model.sound_space() else { return Vec::new() };
+        space
+            .sounds()
+            .par_iter()
+            .map(|(name, dry)| (name.clone(), space.encode_sound(dry)))
+            .collect()
+    }
+
+    /// The sound that a whole `latent` vector holds. `None` if the model decodes no sounds, or the
+    /// vector has another length than the model's.
+    pub fn decode_sound(&self, latent: &[f32]) -> Option<Sound> {
+        let space = self.model.sound_space().filter(|_| latent.len() == self.scales.len())?;
+        Some(resampled(&space.decode_sound(&latent[DIRECTION_DIMENSIONS..]), self.rate))
     }
 
     /// The clips on their first two principal components, and each one's share of the variance.

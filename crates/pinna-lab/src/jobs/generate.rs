@@ -7,6 +7,7 @@ use pinna_dsp::{AudioOutput, Level, SampleRate, Sound, Written};
 use pinna_files::FileError;
 use pinna_render::{Equaliser, Processor};
 
+use super::sound_choice::{SoundChoice, far_out_warning};
 use crate::device::guarded;
 use crate::error::LabError;
 use crate::lab::Lab;
@@ -30,6 +31,9 @@ pub struct Generation {
     pub place: Place,
     /// The sound; `None` for the run's own.
     pub input: Option<PathBuf>,
+    /// Which sounds a model decodes that has a space of them. `None` leaves that to `place`, where
+    /// a direction stands for the run's own sound. It cannot go with an `input`.
+    pub sounds: Option<SoundChoice>,
     /// How often it plays. By default an input plays once, and the run's own sound as often as
     /// the path needs.
     pub repeats: Option<usize>,
@@ -48,6 +52,7 @@ impl Generation {
             model: model.into(),
             place,
             input: None,
+            sounds: None,
             repeats: None,
             headphone_equaliser: None,
             device: Default::default(),
@@ -92,23 +97,38 @@ fn generate_from(
     progress: &dyn Progress,
 ) -> Result<Generated, LabError> {
     let (model, map) = run.model_for_use(run.model_named(&request.model)?)?;
-    let path = LatentPath::new(&request.place, &map, model.dimensions(), run.distance_m()?)?;
+    let path = LatentPath::new(&request.place, &map, &model, run.distance_m()?)?;
+    if request.input.is_some() && request.sounds.is_some() {
+        return Err(run
+            .directory
+            .error("an input takes the place of decoded sounds; give only one"));
+    }
+    let sounds = request.sounds.as_ref().map(|sounds| sounds.path(run, &model, progress));
+    if let Some(warning) = far_out_warning(&path, &model) {
+        progress.warn(&warning);
+    }
     let input = request
         .input
         .as_deref()
         .map(|input| read_input(run, &model, input, progress))
         .transpose()?;
 
-    let synthesiser = Synthesiser::new(&model, &map);
+    let synthesiser = Synthesiser::new(&model, &map).with_sounds(sounds.transpose()?);
     let (rate, period) = input
         .as_ref()
         .map_or((run.config.rate, synthesiser.period()), |s| (s.rate, s.samples.len()));
     let by_default = if input.is_some() {
         1
     } else {
-        repeats_to_show(&request.place, &path, rate.seconds(period))
+        let for_path = repeats_to_show(&request.place, &path, rate.seconds(period));
+        request.sounds.as_ref().map_or(for_path, |sounds| sounds.playings(for_path))
     };
     let repeats = request.repeats.unwrap_or(by_default).max(1);
+    if let Some(count) = request.sounds.as_ref().map(SoundChoice::count).filter(|&n| n > repeats) {
+        progress.warn(&format!(
+            "Each playing has one sound, so not all {count} are heard. Raise --repeats to {count} or more."
+        ));
+    }
     let duration_s = repeats as f64 * rate.seconds(period);
     if duration_s * f64::from(rate) > MAX_FRAMES {
         let limit_s = MAX_FRAMES / f64::from(rate);
@@ -175,6 +195,9 @@ pub fn read_headphone_equaliser(
 fn check_output(run: &Run, request: &Generation, output: &Path) -> Result<(), LabError> {
     let mut inputs = run.directory.files();
     inputs.extend(request.input.iter().chain(&request.headphone_equaliser).cloned());
+    if let Some(SoundChoice::Named(names)) = &request.sounds {
+        inputs.extend(names.iter().map(PathBuf::from).filter(|path| path.exists()));
+    }
     if let Place::TrajectoryFile(table) | Place::LatentFile(table) = &request.place {
         inputs.push(table.clone());
     }

@@ -13,5 +13,6 @@ pub(crate) mod overview;
 pub(crate) mod path_distance;
 pub(crate) mod reproduction;
 pub(crate) mod run;
+pub(crate) mod sound_choice;
 pub(crate) mod sweep;
 mod validation;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pinna_dsp::{Binaural, Resampler, Sound};
 use pinna_family::{ScoredPair, ScoredSound};
 use pinna_quality::psycho::{Field, Pressure, Weighting};
-use pinna_quality::{MODEL_RATE, Visqol, peaq, visqol};
+use pinna_quality::{MODEL_RATE, Visqol, VisqolReference, peaq};
 
 /// As in PEAQ, a full-scale sine is 92 dB SPL.
 const PA_PER_UNIT: f64 = 1.126;
@@ -54,11 +54,14 @@ pub(crate) fn is_outside_peaq_range(pair: &ScoredPair) -> bool {
 }
 
 pub(super) fn visqol_mos(pair: &ScoredPair) -> Option<f64> {
-    let sounds = [pair.reference, pair.estimate].map(at_model_rate);
-    let (before, after) = Visqol::padding(sounds[0].0[0].samples.len());
-    let [reference, estimate] =
-        sounds.map(|sound| sound.0.each_ref().map(|ear| ear.padded(before, after)));
-    Some(visqol(&reference, &estimate).ok()?.mos)
+    let padded = |sound: &ScoredSound| {
+        let ears = &at_model_rate(sound).0;
+        let (before, after) = Visqol::padding(ears[0].samples.len());
+        ears.each_ref().map(|ear| ear.padded(before, after))
+    };
+    let reference =
+        pair.reference.analysis(|_| VisqolReference::new(padded(pair.reference).into()).ok());
+    Some(Option::as_ref(&reference)?.score(&padded(pair.estimate)).ok()?.mos)
 }
 
 fn sensations(sound: &ScoredSound) -> [Option<Sensation>; 2] {

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use pinna_corpus::{BUILT_IN_SOURCE, DataConfig, Input, Inputs};
+use pinna_corpus::{BUILT_IN_SOUNDS, BUILT_IN_SOURCE, DataConfig, Input, Inputs};
 use pinna_files::{FileError, portable};
 use serde::{Deserialize, Serialize};
 
@@ -134,7 +134,11 @@ impl InputRecords {
             source.filter(|then| !(is_built_in(then.path.as_ref()) && is_built_in(&data.source)));
         recorded.extend(source.map(|then| (data.source.clone(), then)));
         recorded.extend(self.subjects.iter().map(|then| (data.subjects.join(then.name()), then)));
-        recorded.extend(self.sounds.iter().map(|then| (data.sounds.join(then.name()), then)));
+        let sounds = self
+            .sounds
+            .iter()
+            .filter(|then| !(data.has_built_in_sounds() && then.path.starts_with(BUILT_IN_SOUNDS)));
+        recorded.extend(sounds.map(|then| (data.sounds.join(then.name()), then)));
 
         let mut changed = self.new_files(config, &recorded)?;
         recorded.retain(|path, then| !then.is_content_of(path));
@@ -166,7 +170,7 @@ impl InputRecords {
 /// Where each of a new run's inputs will be read from.
 pub(super) struct CopyPlan<'a> {
     /// Each file, and its copy's path within the run.
-    copies: Vec<(&'a Path, PathBuf)>,
+    copies: Vec<(&'a Input, PathBuf)>,
     /// By config key: what the stored config calls that input.
     stored_paths: BTreeMap<&'static str, PathBuf>,
     /// The keys of the folders that are too large to copy.
@@ -184,7 +188,7 @@ impl<'a> CopyPlan<'a> {
             if let Some(input) = input.as_ref().filter(|input| !input.is_built_in) {
                 let name = input.path.file_name().unwrap_or("input".as_ref());
                 let copy = PathBuf::from(format!("{folder}/{}", name.display()));
-                plan.copies.push((&input.path, copy.clone()));
+                plan.copies.push((input, copy.clone()));
                 plan.stored_paths.insert(key, copy);
             }
         }
@@ -199,7 +203,7 @@ impl<'a> CopyPlan<'a> {
                 plan.stored_paths.insert(key, root);
                 plan.left_in_place.push(key);
             } else if !files.is_empty() {
-                let copy = |file: &'a Input| (&*file.path, Path::new(folder).join(&file.relative));
+                let copy = |file: &'a Input| (file, Path::new(folder).join(&file.relative));
                 plan.copies.extend(files.iter().map(copy));
                 plan.stored_paths.insert(key, folder.into());
             }
@@ -221,8 +225,7 @@ impl<'a> CopyPlan<'a> {
     pub fn copy_into(&self, directory: &RunDirectory) -> Result<(), FileError> {
         for (original, relative) in &self.copies {
             let path = directory.path(relative);
-            let mut from =
-                File::open(original).map_err(|cause| FileError::read(original, cause))?;
+            let mut from = original.open()?;
             let mut copy = || {
                 fs::create_dir_all(path.parent().unwrap_or(&directory.root))?;
                 let mut to = File::create(&path)?;

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use pinna_corpus::Example;
 use pinna_dsp::{Binaural, Sound};
-use pinna_family::{ClipRequest, Model, ModelInfo};
+use pinna_family::{ClipRequest, DIRECTION_DIMENSIONS, Model, ModelInfo};
 
 pub(crate) struct TrainedModel {
     pub info: ModelInfo,
@@ -46,6 +46,14 @@ impl TrainedModel {
         if !decodes_filters && model.decode_clip(&origin, &request).is_none() {
             return Err(format!("the model `{name}` must decode either a filter or a clip"));
         }
+        if model.sound_space().is_some()
+            && !(decodes_filters && origin.len() > DIRECTION_DIMENSIONS)
+        {
+            return Err(format!(
+                "the model `{name}` has a sound space, so it must decode a filter, and have a \
+                 dimension beyond the direction's {DIRECTION_DIMENSIONS}"
+            ));
+        }
         Ok(Self { info, refit_stage, decodes_filters, own_sound, clip_samples, model })
     }
 
@@ -67,9 +75,12 @@ impl TrainedModel {
         self.clip(latent, &ClipRequest::rebuilding(example, self.clip_samples))
     }
 
-    /// The clip of `dry` for a `latent` that was not encoded from a clip.
+    /// The clip of `dry` for a `latent` that was not encoded from a clip. A model that decodes
+    /// sounds takes only the direction from `latent`, and encodes `dry` for the rest.
     pub fn generate(&self, latent: &[f32], dry: &Sound) -> Binaural {
-        self.clip(latent, &ClipRequest::new(dry, self.clip_samples))
+        let request = ClipRequest::new(dry, self.clip_samples);
+        let Some(sounds) = self.sound_space() else { return self.clip(latent, &request) };
+        self.clip(&[&latent[..DIRECTION_DIMENSIONS], &sounds.encode_sound(dry)].concat(), &request)
     }
 
     fn clip(&self, latent: &[f32], request: &ClipRequest) -> Binaural {

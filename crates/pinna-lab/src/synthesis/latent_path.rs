@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use pinna_dsp::Random;
-use pinna_family::LatentMap;
+use pinna_family::{DIRECTION_DIMENSIONS, LatentMap};
 use pinna_files::{Column, FileError, Table};
 use pinna_hrtf::Direction;
 use pinna_render::{Timeline, Trajectory};
+
+use crate::store::trained_model::TrainedModel;
 
 /// Far past any trained model's range, and still safe in single precision.
 const MAX_LATENT_VALUE: f64 = 1e6;
@@ -46,20 +48,22 @@ impl<'a> LatentPath<'a> {
     pub fn new(
         place: &Place,
         map: &'a LatentMap,
-        dimensions: usize,
+        model: &TrainedModel,
         set_distance_m: f64,
     ) -> Result<Self, FileError> {
+        let dimensions = model.dimensions();
         let directions = |trajectory| Self::Directions { trajectory, map, set_distance_m };
         Ok(match place {
             Place::Trajectory(trajectory) => directions(trajectory.clone()),
             Place::TrajectoryFile(path) => directions(Trajectory::read(path)?),
-            Place::LatentFile(path) => Self::read(path, dimensions)?,
-            &Place::Prior { count, seed } => {
-                let draw =
-                    |index: usize| Random::new(seed, "prior", index as u64).normal(dimensions);
-                Self::Even((0..count.clamp(1, MAX_PRIOR_DRAWS)).map(draw).collect())
-            }
+            Place::LatentFile(path) => Self::read(path, model)?,
+            &Place::Prior { count, seed } => Self::from_prior(count, seed, dimensions),
         })
+    }
+
+    pub fn from_prior(count: usize, seed: u64, dimensions: usize) -> Self {
+        let draw = |index: usize| Random::new(seed, "prior", index as u64).normal(dimensions);
+        Self::Even((0..count.clamp(1, MAX_PRIOR_DRAWS)).map(draw).collect())
     }
 
     /// One direction, at the distance that the model learnt.
@@ -67,7 +71,9 @@ impl<'a> LatentPath<'a> {
         Self::Directions { trajectory: Trajectory::still(direction), map, set_distance_m: 0.0 }
     }
 
-    fn read(path: &Path, dimensions: usize) -> Result<Self, FileError> {
+    fn read(path: &Path, model: &TrainedModel) -> Result<Self, FileError> {
+        let dimensions = model.dimensions();
+        let takes_any_vector = model.sound_space().is_some();
         let table = Table::read(path, &[Timeline::COLUMN, Column::new("z0", &[])])?;
         let is_axis =
             |name: &&str| name.strip_prefix('z').is_some_and(|n| n.parse::<usize>().is_ok());
@@ -83,7 +89,8 @@ impl<'a> LatentPath<'a> {
         let mut latents = Vec::new();
         for name in (0..dimensions).map(|axis| format!("z{axis}")) {
             let values = table.numbers(Column::new(&name, &[]))?;
-            if let Some(row) = values.iter().position(|value| value.abs() > MAX_LATENT_VALUE) {
+            let too_far = values.iter().position(|value| value.abs() > MAX_LATENT_VALUE);
+            if let Some(row) = too_far.filter(|_| !takes_any_vector) {
                 let problem = format!(
                     "{name} is {:e}; keep to values like those in latents.csv",
                     values[row]
@@ -91,12 +98,22 @@ impl<'a> LatentPath<'a> {
                 return Err(table.error_at(row, &problem));
             }
             latents.resize(values.len(), Vec::new());
-            latents.iter_mut().zip(values).for_each(|(latent, value)| latent.push(value as f32));
+            latents.iter_mut().zip(values).for_each(|(latent, value)| latent.push(value));
         }
+        let narrowed = |latent: &Vec<f64>| {
+            let (direction, sound) = latent.split_at(DIRECTION_DIMENSIONS.min(dimensions));
+            [direction, sound].into_iter().flat_map(within_range).collect()
+        };
+        let latents = latents.iter().map(narrowed).collect();
         let axes =
             table.names().enumerate().filter(|(_, name)| is_axis(name)).map(|(index, _)| index);
         table.note_unused(axes.chain(table.position(Timeline::COLUMN)));
         Ok(Self::Timed(Timeline::from_table(&table)?, latents))
+    }
+
+    /// The vectors that the user gave.
+    pub fn keyframes(&self) -> &[Vec<f32>] {
+        if let Self::Timed(_, latents) = self { latents } else { &[] }
     }
 
     pub fn is_still(&self) -> bool {
@@ -144,4 +161,10 @@ impl<'a> LatentPath<'a> {
             _ => 1.0,
         }
     }
+}
+
+/// `values` in single precision, scaled down together if one is too large to compute with.
+fn within_range(values: &[f64]) -> impl Iterator<Item = f32> {
+    let scale = (MAX_LATENT_VALUE / pinna_dsp::precise::peak(values)).min(1.0);
+    values.iter().map(move |value| (scale * value) as f32)
 }

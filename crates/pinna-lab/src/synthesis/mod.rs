@@ -3,7 +3,7 @@
 mod latent_path;
 
 use pinna_dsp::{Binaural, Ears, SampleRate, Sound, fade};
-use pinna_family::{DecodedFilter, LatentMap};
+use pinna_family::{DIRECTION_DIMENSIONS, DecodedFilter, LatentMap, SoundSpace};
 use pinna_hrtf::{Direction, Hrir};
 use pinna_render::{OverlapAdd, StreamingRenderer, Window};
 use rayon::prelude::*;
@@ -28,11 +28,17 @@ pub(crate) struct Synthesiser<'a> {
     map: &'a LatentMap,
     /// The latent space's radius.
     radius: f32,
+    /// A path through the model's sound space, which takes the place of the main path's part there.
+    sounds: Option<LatentPath<'a>>,
 }
 
 impl<'a> Synthesiser<'a> {
     pub fn new(model: &'a TrainedModel, map: &'a LatentMap) -> Self {
-        Self { model, map, radius: map.radius() }
+        Self { model, map, radius: map.radius(), sounds: None }
+    }
+
+    pub fn with_sounds(self, sounds: Option<LatentPath<'a>>) -> Self {
+        Self { sounds, ..self }
     }
 
     /// `sound` from a direction where it stands still. The model must decode filters.
@@ -57,12 +63,51 @@ impl<'a> Synthesiser<'a> {
         let period = self.period();
         let last_start = (repeats - 1) * period;
         let duration_s = rate.seconds(if repeats > 1 { last_start } else { samples.len() });
+        if let Some(space) = self.model.sound_space() {
+            return self.place_decoded_sounds(space, path, repeats, duration_s, progress);
+        }
         if !self.model.decodes_filters {
             return self.join_decoded_clips(path, repeats, duration_s, progress);
         }
         let mut train = vec![0.0; last_start + samples.len()];
         train.chunks_mut(period).for_each(|slot| slot[..samples.len()].copy_from_slice(&samples));
         self.place(Sound { samples: train, rate }, path, duration_s, progress)
+    }
+
+    /// Each playing is decoded where the path is at its start, and the direction moves throughout.
+    fn place_decoded_sounds(
+        &self,
+        space: &dyn SoundSpace,
+        path: &LatentPath,
+        repeats: usize,
+        duration_s: f64,
+        progress: &dyn Progress,
+    ) -> Binaural {
+        let rate = self.model.own_sound.rate;
+        let latent_at = |repeat: usize| {
+            let time_s = rate.seconds(repeat * self.period());
+            match &self.sounds {
+                Some(sounds) => sounds.latent(time_s, duration_s),
+                None => path.latent(time_s, duration_s).split_off(DIRECTION_DIMENSIONS),
+            }
+        };
+        let latents: Vec<_> = (0..repeats).map(latent_at).collect();
+        let runs: Vec<_> = latents.chunk_by(|a, b| a == b).collect();
+        progress.begin("decoding sounds", 0, runs.len());
+        let decode = |run: &&[Vec<f32>]| {
+            let mut samples = space.decode_sound(&run[0]).samples;
+            samples.resize(self.period(), 0.0);
+            progress.advance(None);
+            samples.repeat(run.len())
+        };
+        let samples = runs.par_iter().map(decode).collect::<Vec<_>>().concat();
+        progress.end();
+
+        let mut audio = self.place(Sound { samples, rate }, path, duration_s, progress);
+        let delays = self.filter(&path.latent(0.0, duration_s)).delays();
+        let latency = (((delays.left + delays.right) / 2.0).round() as usize).min(audio.frames());
+        audio.ears.as_mut().map(|ear| drop(ear.drain(..latency)));
+        audio
     }
 
     /// Filters any sound along the path. The model must decode filters.

@@ -80,7 +80,7 @@ fn only_the_families_the_registry_and_the_released_forms_name_a_built_in_model()
     let crates = ["pinna-lab", "pinna-family", "pinna-corpus", "pinna-burn-0-22", "pinna-learn"];
     for (path, code) in crates.iter().flat_map(|name| sources(&format!("{name}/src"))) {
         let module = module_of(&path);
-        if ["convolutional", "filter", "subject", "recording", "registry", "compat"]
+        if ["convolutional", "filter", "subject", "recording", "generative", "registry", "compat"]
             .contains(&module)
         {
             continue;

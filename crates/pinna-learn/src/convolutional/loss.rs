@@ -7,9 +7,9 @@ use pinna_family::{Array, ERROR_TERM, TrainingPlan};
 
 use super::architecture::PLANES_PER_EAR;
 use super::config::{Channels, RepresentationConfig, RepresentationKind};
-use super::kernels;
 use super::network::Output;
 use super::representation::energy_weights;
+use crate::kernels;
 
 /// The name of the term for the error in the difference between the ears.
 pub(crate) const EAR_DIFFERENCE_TERM: &str = "ear_difference";

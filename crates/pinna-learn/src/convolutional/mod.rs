@@ -7,7 +7,6 @@ mod assembly;
 pub(crate) mod config;
 mod family;
 pub(crate) mod initialisation;
-mod kernels;
 pub(crate) mod loss;
 mod mean_clip;
 pub(crate) mod model;

@@ -10,7 +10,7 @@ use pinna_family::{Array, Arrays, FamilyError};
 
 use super::architecture::{Architecture, Layer};
 use super::config::{DenseOutput, Normalisation, RepresentationConfig, RepresentationKind};
-use super::kernels;
+use crate::kernels;
 
 #[derive(Module, Debug)]
 pub(crate) struct Vae {
@@ -173,7 +173,13 @@ fn activate(
     is_rectified: bool,
 ) -> Tensor<4> {
     let is_done = fused.is_some() && norm.is_none();
-    let x = norm.iter().fold(fused.unwrap_or_else(plain), |x, norm| norm.forward(x));
+    let x = fused.unwrap_or_else(plain);
+    if let Some(norm) = norm.as_ref().filter(|_| is_rectified)
+        && let Some(done) = kernels::normalise_and_rectify(norm, &x)
+    {
+        return done;
+    }
+    let x = norm.iter().fold(x, |x, norm| norm.forward(x));
     if is_rectified && !is_done { relu(x) } else { x }
 }
 

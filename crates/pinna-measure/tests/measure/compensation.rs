@@ -51,3 +51,28 @@ fn a_bass_resonance_needs_a_long_filter_on_any_device() {
         near(precise::peak(&gains_db(&both, [20.0, 20_000.0], rate)), residual_db, tolerance);
     }
 }
+
+#[test]
+fn a_file_of_several_pieces_is_compensated_as_if_it_were_whole() {
+    use pinna_dsp::{AudioOutput, Random, SampleRate};
+
+    let folder = tempfile::tempdir().unwrap();
+    let [input, output] = ["in.wav", "out.wav"].map(|name| folder.path().join(name));
+    // The first channel's filter is symmetric, and so loses its delay. The second's is not.
+    let taps = vec![vec![0.25, -0.5, 1.0, -0.5, 0.25], vec![0.0, 0.0, 0.0, 1.0, 0.5]];
+    let filter = pinna_measure::Take::new(&input, taps.clone(), SampleRate::HZ_48000).unwrap();
+    for frames in [1, 3, 1_200_000] {
+        let noise = Random::new(1, "test", 0).uniform(frames, 0.3);
+        AudioOutput::new(&input).write(&[&noise], SampleRate::HZ_48000).unwrap();
+        filter.compensate_file(&input, &AudioOutput::new(&output), &Default::default()).unwrap();
+        let found = pinna_measure::Take::read(&output).unwrap();
+        for ((channel, taps), delay) in found.channels().iter().zip(&taps).zip([2, 0]) {
+            assert_eq!(channel.len(), frames);
+            for (frame, y) in channel.iter().enumerate() {
+                let input = |lag| noise.get((frame + delay).wrapping_sub(lag)).map_or(0.0, |&x| x);
+                let direct: f64 = (0..5).map(|lag| taps[lag] * f64::from(input(lag))).sum();
+                assert!((y - direct).abs() < 1e-6, "frame {frame} of {frames}");
+            }
+        }
+    }
+}

@@ -52,7 +52,7 @@ impl FilterBank {
             || {
                 for (index, &sample) in samples.iter().enumerate() {
                     // A faint tone keeps the states out of the subnormal numbers, which are slow.
-                    self.filter(f64::from(sample) + 1e-30 * index as f64);
+                    self.filter::<true>(f64::from(sample) + 1e-30 * index as f64);
                     if index == 0 {
                         first = self.smoothed[2];
                     }
@@ -63,8 +63,21 @@ impl FilterBank {
         levels_db(&first, 1.0)
     }
 
+    /// Filters any number of samples for their mean levels alone.
+    pub fn add_to_means(&mut self, samples: &[f32]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (index, &sample) in samples.iter().enumerate() {
+                    self.filter::<false>(f64::from(sample) + 1e-30 * index as f64);
+                }
+            },
+        );
+        self.samples += samples.len();
+    }
+
     #[inline(always)]
-    fn filter(&mut self, sample: f64) {
+    fn filter<const SMOOTHS: bool>(&mut self, sample: f64) {
         for i in 0..LANES {
             let mut x = self.gains[i] * sample;
             for section in 0..3 {
@@ -77,9 +90,11 @@ impl FilterBank {
             }
             let mut power = x * x;
             self.energies[i] += power;
-            for stage in &mut self.smoothed {
-                stage[i] += self.shares[i] * (power - stage[i]);
-                power = stage[i];
+            if SMOOTHS {
+                for stage in &mut self.smoothed {
+                    stage[i] += self.shares[i] * (power - stage[i]);
+                    power = stage[i];
+                }
             }
         }
     }

@@ -100,7 +100,7 @@ impl Pressure<'_> {
     /// By the method for steady sounds alone, which is quicker than [`loudness_trace`](Self::loudness_trace).
     pub fn stationary_loudness(&self, field: Field) -> Loudness {
         let mut bank = FilterBank::new(self.pa_per_unit);
-        bank.step(self.samples);
+        bank.add_to_means(self.samples);
         Loudness::of_levels(&bank.mean_levels_db(), field)
     }
 

@@ -1,25 +1,21 @@
 //! ViSQOL version 3 in its audio mode (Chinen et al. 2020).
 
 mod regression;
+mod signal;
 mod similarity;
 mod spectrogram;
-
-use std::ops::Range;
 
 use pinna_dsp::Sound;
 use rayon::prelude::*;
 
 use crate::QualityError;
-use crate::correlation::Correlation;
-use crate::error::check;
+use signal::Signal;
 use similarity::{PATCH, band_similarities, match_patches, mean, patch};
-use spectrogram::{BANDS, Column, FRAME, HOP, spectrograms};
+use spectrogram::{BANDS, Column, FRAME, HOP, spectrogram, spectrograms};
 
 const FIRST_PATCH: usize = 14;
 /// 45 frames.
 const LEAST_SAMPLES: usize = 44 * HOP + FRAME;
-/// The signals are aligned on their first minute, which bounds the memory that it takes.
-const ALIGNED_SAMPLES: usize = 2_880_000;
 /// Below this mean similarity the score is 1.
 const LEAST_SIMILARITY: f64 = 0.15;
 
@@ -48,91 +44,43 @@ impl Visqol {
     }
 }
 
-/// The mean of some channels, seen through a window that may reach past them.
-#[derive(Clone, Copy)]
-struct Signal<'a> {
-    channels: &'a [Sound],
-    /// The channels' sample that is this signal's first.
-    start: i64,
-    /// Samples at the front that are zero whatever the channels hold.
-    blank: usize,
-    length: usize,
-    gain: f64,
-}
-
-impl Signal<'_> {
-    /// `range` must lie within the length.
-    fn excerpt(&self, range: Range<usize>) -> Vec<f64> {
-        let mut sums = vec![0.0; range.len()];
-        let blank = self.blank.saturating_sub(range.start).min(range.len());
-        let first = (self.start + (range.start + blank) as i64).max(0) as usize;
-        let gain = self.gain / self.channels.len() as f64;
-        for channel in self.channels {
-            let samples = channel.samples.get(first..).unwrap_or_default();
-            sums[blank..].iter_mut().zip(samples).for_each(|(sum, &x)| *sum += gain * f64::from(x));
-        }
-        sums
-    }
-
-    /// Without its first `count` samples, or with that many zeros in front if `count` is negative.
-    fn skip(self, count: i64) -> Self {
-        let less = |size: usize| (size as i64 - count).max(0) as usize;
-        Self {
-            start: self.start + count,
-            blank: less(self.blank),
-            length: less(self.length),
-            ..self
-        }
-    }
-
-    fn cut(self, length: usize) -> Self {
-        Self { length: self.length.min(length), ..self }
-    }
-
-    fn rms(&self) -> f64 {
-        let pieces = (0..self.length)
-            .step_by(FRAME)
-            .map(|start| self.excerpt(start..self.length.min(start + FRAME)));
-        (pieces.flatten().map(|x| x * x).sum::<f64>() / self.length as f64).sqrt()
-    }
-
-    /// One patch's audio. The rounding, and zeros that go to the front, are as in the original.
-    fn patch_audio(self, frame: usize) -> Self {
-        let start_s = frame as f64 * 0.02;
-        let (start, end) = (start_s * 48e3, (start_s + PATCH as f64 * 0.02) * 48e3);
-        let inside = self.cut((end as usize).min(self.length.saturating_sub(1))).skip(start as i64);
-        inside.skip(-((end - self.length as f64).max(0.0) as i64))
-    }
-
-    /// `test` shifted so that its envelope best matches this signal's.
-    fn align(&self, test: Self) -> Self {
-        let [wanted, found] = [self, &test].map(|signal| {
-            let mut samples = signal.excerpt(0..signal.length.min(ALIGNED_SAMPLES));
-            let mean = samples.iter().sum::<f64>() / samples.len() as f64;
-            samples.iter_mut().for_each(|x| *x = 2.0 * (*x - mean).abs() + mean);
-            samples
-        });
-        let lag = Correlation::of(&wanted, &found).peak();
-        if 2 * lag.unsigned_abs() as usize > self.length { test } else { test.skip(lag) }
-    }
-}
-
 /// Scores `test` against `reference`, each mixed to mono, so the score is blind to direction.
 /// They may differ in length, delay and level. Each needs 0.96 s; see [`Visqol::padding`].
 pub fn visqol(reference: &[Sound], test: &[Sound]) -> Result<Visqol, QualityError> {
-    let signal = |channels| match check(channels)? {
-        found if found < LEAST_SAMPLES => {
-            Err(QualityError::TooShort { found, needed: LEAST_SAMPLES })
-        }
-        length => Ok(Signal { channels, start: 0, blank: 0, length, gain: 1.0 }),
-    };
-    let reference = signal(reference)?;
-    let mut test = reference.align(signal(test)?);
+    let reference = Signal::new(reference)?;
+    let test = Signal::new(test)?;
+    compare(reference.with_spectrogram(&spectrogram(&reference)), test)
+}
+
+/// A reference with its spectrogram, which saves a third of the work for each further test.
+#[derive(Clone, Debug)]
+pub struct VisqolReference {
+    channels: Vec<Sound>,
+    spectrogram: Vec<Column>,
+}
+
+impl VisqolReference {
+    /// Analyses `channels`, which are as for [`visqol`].
+    pub fn new(channels: Vec<Sound>) -> Result<Self, QualityError> {
+        Ok(Self { spectrogram: spectrogram(&Signal::new(&channels)?), channels })
+    }
+
+    /// The same result as [`visqol`] gives.
+    pub fn score(&self, test: &[Sound]) -> Result<Visqol, QualityError> {
+        let reference = Signal::new(&self.channels)?.with_spectrogram(&self.spectrogram);
+        compare(reference, Signal::new(test)?)
+    }
+}
+
+fn compare(reference: Signal, test: Signal) -> Result<Visqol, QualityError> {
+    let mut test = reference.align(test);
     test.gain = match rayon::join(|| reference.rms(), || test.rms()) {
         (0.0, _) => return Err(QualityError::Silent("reference")),
         (_, found) if !found.is_normal() => return Err(QualityError::Silent("test signal")),
         (wanted, found) => wanted / found,
     };
+    let columns = spectrogram(&test);
+    let test = test.with_spectrogram(&columns);
 
     let [wanted, found] = spectrograms([&reference, &test]);
     let starts = (FIRST_PATCH..(wanted.len() - PATCH - 1).max(FIRST_PATCH + 1)).step_by(PATCH);

@@ -17,67 +17,80 @@ const CORNER: f64 = 0.011_303_391_017_305_2;
 
 /// The mean similarity over time of each band, for patches of one length.
 pub(super) fn band_similarities(reference: &[Column], test: &[Column]) -> Column {
+    similarities(&analysed(reference), &analysed(test))
+}
+
+/// What a frame's values add to local means: in their own frame, and in those beside it.
+#[derive(Clone, Copy)]
+struct Shares {
+    own: Column,
+    beside: Column,
+}
+
+impl Shares {
+    const ZERO: Self = Self { own: [0.0; BANDS], beside: [0.0; BANDS] };
+
+    /// Takes the products of two frames' [padded levels](Frame::levels).
+    #[inline(always)]
+    fn set(&mut self, first: &[f64; BANDS + 2], second: &[f64; BANDS + 2]) {
+        for band in 0..BANDS {
+            let product = |place: usize| first[band + place] * second[band + place];
+            let (centre, neighbours) = (product(1), product(0) + product(2));
+            self.own[band] = CENTRE * centre + SIDE * neighbours;
+            self.beside[band] = SIDE * centre + CORNER * neighbours;
+        }
+    }
+}
+
+/// A frame, with all that does not depend on what it is compared with.
+struct Frame {
+    /// The outermost bands are repeated, to stand in for their missing neighbours.
+    levels: [f64; BANDS + 2],
+    of_levels: Shares,
+    of_squares: Shares,
+}
+
+fn analysed(columns: &[Column]) -> Vec<Frame> {
+    let frame = |column: &Column| {
+        let levels = from_fn(|place| column[place.clamp(1, BANDS) - 1]);
+        let mut frame = Frame { levels, of_levels: Shares::ZERO, of_squares: Shares::ZERO };
+        frame.of_levels.set(&levels, &[1.0; BANDS + 2]);
+        frame.of_squares.set(&levels, &levels);
+        frame
+    };
+    columns.iter().map(frame).collect()
+}
+
+fn similarities(reference: &[Frame], test: &[Frame]) -> Column {
     vectorised(
         #[inline(always)]
         || {
             let (mut sums, last) = ([0.0; BANDS], reference.len() - 1);
-            let mut before = Moments::of(&reference[0], &test[0]);
-            let mut now = before;
+            // The shares of three frames' products stay in a ring, as copying them takes long.
+            let mut ring = [Shares::ZERO; 3];
+            ring[0].set(&reference[0].levels, &test[0].levels);
             for frame in 0..=last {
-                let after = if frame < last {
-                    Moments::of(&reference[frame + 1], &test[frame + 1])
-                } else {
-                    now
-                };
+                let (before, after) = (frame.saturating_sub(1), last.min(frame + 1));
+                ring[after % 3].set(&reference[after].levels, &test[after].levels);
+                let [r0, r1, r2] = [&reference[before], &reference[frame], &reference[after]];
+                let [t0, t1, t2] = [&test[before], &test[frame], &test[after]];
+                let [p0, p1, p2] = [&ring[before % 3], &ring[frame % 3], &ring[after % 3]];
                 for (band, sum) in sums.iter_mut().enumerate() {
-                    let mean = |k: usize| {
-                        now.own[k][band] + before.beside[k][band] + after.beside[k][band]
+                    let mean = |before: &Shares, now: &Shares, after: &Shares| {
+                        now.own[band] + before.beside[band] + after.beside[band]
                     };
-                    let (r, t) = (mean(0), mean(1));
-                    let (variances, covariance) =
-                        ((mean(2) - r * r) * (mean(3) - t * t), mean(4) - r * t);
+                    let r = mean(&r0.of_levels, &r1.of_levels, &r2.of_levels);
+                    let t = mean(&t0.of_levels, &t1.of_levels, &t2.of_levels);
+                    let variances = (mean(&r0.of_squares, &r1.of_squares, &r2.of_squares) - r * r)
+                        * (mean(&t0.of_squares, &t1.of_squares, &t2.of_squares) - t * t);
+                    let covariance = mean(p0, p1, p2) - r * t;
                     *sum += (2.0 * r * t + 1e-4) * (covariance + 4.5e-4)
                         / ((r * r + t * t + 1e-4) * (variances.max(0.0).sqrt() + 4.5e-4));
                 }
-                (before, now) = (now, after);
             }
             sums.map(|sum| sum / reference.len() as f64)
         },
     )
-}
-
-/// What a frame adds to the local means of r, t, r², t² and r·t: in its own place, and beside it.
-#[derive(Clone, Copy)]
-struct Moments {
-    own: [Column; 5],
-    beside: [Column; 5],
-}
-
-impl Moments {
-    #[inline(always)]
-    fn of(reference: &Column, test: &Column) -> Self {
-        let mut moments = Self { own: [[0.0; BANDS]; 5], beside: [[0.0; BANDS]; 5] };
-        let mut values = [[0.0; BANDS + 2]; 5];
-        for band in 0..BANDS {
-            let (r, t) = (reference[band], test[band]);
-            [
-                values[0][band + 1],
-                values[1][band + 1],
-                values[2][band + 1],
-                values[3][band + 1],
-                values[4][band + 1],
-            ] = [r, t, r * r, t * t, r * t];
-        }
-        for (k, padded) in values.iter_mut().enumerate() {
-            (padded[0], padded[BANDS + 1]) = (padded[1], padded[BANDS]);
-            for band in 0..BANDS {
-                let (centre, neighbours) = (padded[band + 1], padded[band] + padded[band + 2]);
-                moments.own[k][band] = CENTRE * centre + SIDE * neighbours;
-                moments.beside[k][band] = SIDE * centre + CORNER * neighbours;
-            }
-        }
-        moments
-    }
 }
 
 pub(super) fn mean(bands: &Column) -> f64 {
@@ -97,14 +110,17 @@ pub(super) fn match_patches(
     starts: &[usize],
 ) -> Vec<Option<usize>> {
     let window = |start: usize| start.saturating_sub(SEARCH)..test.len().min(start + SEARCH + 1);
-    let padded = [test, &[[0.0; BANDS]; PATCH]].concat();
-    let similarities = |&start: &usize| -> Vec<f64> {
-        let wanted = patch(reference, start);
-        window(start)
-            .map(|offset| mean(&band_similarities(&wanted, &padded[offset..][..PATCH])))
-            .collect()
+    let of_patch = |&start: &usize| -> Vec<f64> {
+        let wanted = analysed(&patch(reference, start));
+        let mut found = analysed(
+            test.get(window(start).start..test.len().min(window(start).end + PATCH))
+                .unwrap_or_default(),
+        );
+        found.extend(analysed(&[[0.0; BANDS]; PATCH]));
+        let patches = found.windows(PATCH).take(window(start).len());
+        patches.map(|found| mean(&similarities(&wanted, found))).collect()
     };
-    let mut totals: Vec<Vec<f64>> = starts.par_iter().map(similarities).collect();
+    let mut totals: Vec<Vec<f64>> = starts.par_iter().map(of_patch).collect();
     // For each patch and offset, where the patch before it lies. The same offset means no match.
     let mut origins = vec![Vec::new(); starts.len()];
     for index in 1..starts.len() {

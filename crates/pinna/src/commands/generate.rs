@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, value_parser};
-use pinna_lab::{Generation, Lab, Place, Progress};
+use pinna_lab::{Generation, Lab, Place, Progress, SoundChoice};
 
 use crate::output::{Format, Outcome, audio_written};
 use crate::place::PlaceArguments;
@@ -18,6 +18,22 @@ pub struct Arguments {
     /// The sound to place: WAV, FLAC, MP3 or other audio [default: the run's own]
     #[arg(long, value_name = "AUDIO")]
     input: Option<PathBuf>,
+    /// For a generative model: a sound that it has learnt, by name, or an audio file to encode
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["input", "latent_path", "prior"])]
+    sound: Option<String>,
+    /// Morph from --sound to this one; give it again to go on to another
+    #[arg(long, value_name = "NAME", requires = "sound", conflicts_with_all = ["input", "latent_path", "prior", "prior_sounds"])]
+    morph_to: Vec<String>,
+    /// For a generative model: N new sounds drawn from the prior [default N: 8]
+    #[arg(
+        long,
+        value_name = "N",
+        conflicts_with_all = ["input", "sound", "latent_path", "prior"],
+        num_args = 0..=1,
+        default_missing_value = "8",
+        value_parser = value_parser!(u16).range(1..)
+    )]
+    prior_sounds: Option<u16>,
     #[command(flatten)]
     place: PlaceArguments,
     /// Latent vectors, with the columns time,z0,z1,...
@@ -34,7 +50,7 @@ pub struct Arguments {
         value_parser = value_parser!(u16).range(1..)
     )]
     prior: Option<u16>,
-    /// Chooses the vectors of --prior
+    /// Chooses the vectors of --prior and --prior-sounds
     #[arg(long, default_value_t = 1)]
     seed: u64,
     /// How often the sound plays [default: an input once; the run's own as often as the path needs]
@@ -65,6 +81,10 @@ pub fn execute(
         .expect("clap requires one flag of the group");
     let mut request = Generation::new(&arguments.model, place);
     (request.input, request.repeats) = (arguments.input, arguments.repeats.map(|n| n as usize));
+    let named = arguments.sound.map(|first| [vec![first], arguments.morph_to].concat());
+    let drawn =
+        arguments.prior_sounds.map(|count| SoundChoice::Prior { count: count.into(), seed });
+    request.sounds = named.map(SoundChoice::Named).or(drawn);
     request.level = arguments.level.level();
     request.device = arguments.device.open(progress)?;
     request.headphone_equaliser = arguments.headphones.eq;

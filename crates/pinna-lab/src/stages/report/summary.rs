@@ -1,6 +1,6 @@
 //! The report's words and tables.
 
-use pinna_corpus::{BUILT_IN_HRTF, BUILT_IN_SOURCE};
+use pinna_corpus::{BUILT_IN_HRTF, BUILT_IN_SOUNDS, BUILT_IN_SOURCE};
 use pinna_family::{Measure, ModelInfo};
 use pinna_report::{Block, Row};
 
@@ -25,6 +25,7 @@ pub(super) fn subtitle(material: &Material) -> String {
         None => name(&inputs.hrtf, BUILT_IN_HRTF, "MIT KEMAR"),
     };
     let sounds = match inputs.sounds.first() {
+        Some(file) if file.path.starts_with(BUILT_IN_SOUNDS) => "eight synthetic sounds".into(),
         Some(file) => format!("the sounds of “{}”", file.folder_name()),
         None => name(&inputs.source, BUILT_IN_SOURCE, "a synthetic water drop"),
     };

@@ -83,7 +83,7 @@ fn fit_map(
         ));
     }
     let mut latents = latents.to_vec();
-    if model.locator().is_some() {
+    if model.locator().is_some() || model.sound_space().is_some() {
         // Its first values are the direction, which needs no estimate here. A single front-back
         // reversal would make every path through it jump.
         for (clip, latent) in latents.iter_mut().enumerate() {

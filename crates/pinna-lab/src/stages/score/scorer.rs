@@ -185,7 +185,10 @@ impl<'a> Scorer<'a> {
         let catalogue = &self.run.config.catalogue;
         let is_sampled = self.is_sampled[truth.number];
         let sound = ScoredSound::new(clip);
-        let mut pair = ScoredPair::new(&truth.reference, &sound, estimate.direction);
+        // The nearest training direction may be the true one, whose clip is analysed already.
+        let is_reference = sound.sound() == truth.reference.sound();
+        let analysed = if is_reference { &truth.reference } else { &sound };
+        let mut pair = ScoredPair::new(&truth.reference, analysed, estimate.direction);
         pair.located = space.locate(latent, truth.number, self.corpus);
         let mut values = Vec::new();
         for (metric, measure) in catalogue.registry.metrics().iter().zip(&catalogue.measures) {

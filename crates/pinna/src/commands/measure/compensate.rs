@@ -59,17 +59,16 @@ pub(super) fn execute(arguments: Arguments, context: &Context) -> Outcome {
     if arguments.chain.is_some() {
         (filter, median_gains_db) = arguments.design(&filter, context)?;
     }
-    let channels = match &arguments.apply {
-        None => filter.channels().to_vec(),
-        Some(path) => Take::read(path)?.compensated(&filter, &context.device)?,
-    };
     let level = if arguments.normalise {
         Level::Peak(0.0)
     } else {
         arguments.gain.map(Level::Gain).unwrap_or_default()
     };
     let output = AudioOutput::new(&arguments.output).with_level(level);
-    let written = output.write(&narrowed(&channels), filter.rate())?;
+    let written = match &arguments.apply {
+        None => output.write(&narrowed(filter.channels()), filter.rate())?,
+        Some(path) => filter.compensate_file(path, &output, &context.device)?,
+    };
     if arguments.apply.is_some() && !arguments.normalise {
         report_level(written.peak, written.gain_db, context.progress);
     }

@@ -1,5 +1,7 @@
 //! burn's own operations are the judge.
 
+use burn::module::{Module, Param};
+use burn::nn::BatchNormConfig;
 use burn::nn::conv::{Conv2dConfig, ConvTranspose2dConfig};
 use burn::tensor::activation::relu;
 use burn::tensor::{Device, Tensor};
@@ -64,5 +66,41 @@ fn the_weighted_error_and_its_gradients_match_burns() {
             &ours,
             &of(((x.clone() + offsets.clone()) * weights - target).square().sum())
         ));
+    }
+}
+
+#[test]
+fn normalisation_its_gradients_and_its_running_statistics_match_burns() {
+    let device = Device::flex().autodiff();
+    for shape in [[1, 1, 2, 3], [3, 19, 11, 9]] {
+        let x = random(1, shape);
+        let parameter = |seed| {
+            Param::from_tensor(random(seed, [1, shape[1], 1, 1]).reshape([shape[1]]).detach())
+        };
+        let results = [true, false].map(|is_ours| {
+            let mut norm = BatchNormConfig::new(shape[1]).init(&device);
+            norm.gamma = parameter(2);
+            norm.beta = parameter(3);
+            let apply = |norm: &burn::nn::BatchNorm, x: Tensor<4>| match is_ours {
+                true => normalise_and_rectify(norm, &x).unwrap(),
+                false => relu(norm.forward(x)),
+            };
+            let output = apply(&norm, x.clone() * 2.0 + 5.0);
+            let gradients = (output.clone() * random(9, shape)).sum().backward();
+            let of = |parameter: &Param<Tensor<1>>| array(parameter.grad(&gradients).unwrap());
+            let trained = norm.valid();
+            [
+                array(output),
+                array(x.grad(&gradients).unwrap()),
+                of(&norm.gamma),
+                of(&norm.beta),
+                array(trained.running_mean.value()),
+                array(trained.running_var.value()),
+                array(apply(&trained, x.clone().inner())),
+            ]
+        });
+        for (index, (ours, theirs)) in results[0].iter().zip(&results[1]).enumerate() {
+            assert!(agree(&ours.values, &theirs.values), "{shape:?}, result {index}");
+        }
     }
 }

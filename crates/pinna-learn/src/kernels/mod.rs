@@ -7,6 +7,7 @@
 
 mod convolution;
 mod error;
+mod normalisation;
 mod product;
 #[cfg(test)]
 mod tests;
@@ -25,6 +26,7 @@ use burn::tensor::{Tensor, TensorData};
 
 pub(crate) use convolution::{convolve, convolve_transposed};
 pub(crate) use error::weighted_error;
+pub(crate) use normalisation::normalise_and_rectify;
 
 /// An operation on `N` tensors, with its gradients.
 trait Kernel<const N: usize>: Clone + Debug + Send + 'static {

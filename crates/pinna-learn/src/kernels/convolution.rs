@@ -3,6 +3,7 @@
 //! Both relate a wide map to a narrow one, which has a cell for each patch of the wide one.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use burn::backend::flex::FlexTensor;
 use burn::nn::conv::{Conv2d, ConvTranspose2d};
@@ -16,8 +17,12 @@ use super::{ChannelsLast, Kernel, apply, values_of, vector};
 /// The weights' gradient is summed in at most this many runs of examples.
 const MAX_RUNS: usize = 8;
 
+/// A large map is taken in strips whose patches have about this many values, and so stay in the cache.
+/// The tests' small maps get several too.
+const STRIP_VALUES: usize = if cfg!(test) { 1 << 9 } else { 1 << 21 };
+
 thread_local! {
-    /// Room for one example's patches, and for its gradient behind the ReLU.
+    /// Room for one strip's patches, and for an example's gradient behind the ReLU.
     static SCRATCH: RefCell<[Vec<f32>; 2]> = RefCell::default();
 }
 
@@ -52,6 +57,7 @@ struct Convolution {
 }
 
 /// Maps are `[bins, frames, channels]`.
+#[derive(Clone, Copy)]
 struct Geometry {
     wide: [usize; 3],
     narrow: [usize; 3],
@@ -65,8 +71,25 @@ impl Geometry {
         self.side * self.side * self.wide[2]
     }
 
-    fn resize(&self, patches: &mut Vec<f32>) {
-        patches.resize(self.narrow[0] * self.narrow[1] * self.patch(), 0.0);
+    /// Runs of the narrow map's bins. Each comes with where it starts in the wide map, and with its
+    /// values in the narrow one.
+    fn strips(&self) -> impl Iterator<Item = (Self, usize, Range<usize>)> {
+        let [bins, frames, channels] = self.narrow;
+        let count = (bins * frames * self.patch()).div_ceil(STRIP_VALUES);
+        let height = bins.div_ceil(count);
+        (0..bins).step_by(height).map(move |first| {
+            let end = bins.min(first + height);
+            let strip = Self { narrow: [end - first, frames, channels], ..*self };
+            let wide_start = first * self.stride * self.wide[1] * self.wide[2];
+            (strip, wide_start, first * frames * channels..end * frames * channels)
+        })
+    }
+
+    /// Room for the patches. `scratch` never shrinks, so it is cleared only once.
+    fn room<'a>(&self, scratch: &'a mut Vec<f32>) -> &'a mut [f32] {
+        let count = self.narrow[0] * self.narrow[1] * self.patch();
+        scratch.resize(count.max(scratch.len()), 0.0);
+        &mut scratch[..count]
     }
 
     /// Gives `visit` each run of the patches, and where in the wide map it starts.
@@ -87,7 +110,7 @@ impl Geometry {
 
     /// A row for each of the narrow map's cells.
     fn unfold<'a>(&self, wide: &[f32], patches: &'a mut Vec<f32>) -> Matrix<'a> {
-        self.resize(patches);
+        let patches = self.room(patches);
         vectorised(
             #[inline(always)]
             || {
@@ -103,7 +126,7 @@ impl Geometry {
 
     /// Adds each narrow cell's patch to `wide`.
     fn spread(&self, narrow: &[f32], weights: Matrix, patches: &mut Vec<f32>, wide: &mut [f32]) {
-        self.resize(patches);
+        let patches = self.room(patches);
         Matrix::new(narrow, self.narrow[2]).times(weights, patches, false);
         vectorised(
             #[inline(always)]
@@ -169,9 +192,15 @@ impl Kernel<3> for Convolution {
             .zip(x.values().par_chunks(x.values().len() / batch));
         examples.for_each(|(output, x)| {
             output.chunks_exact_mut(biases.len()).for_each(|row| row.copy_from_slice(&biases));
-            SCRATCH.with_borrow_mut(|[patches, _]| match self.widens_by {
-                Some(_) => geometry.spread(x, weights, patches, output),
-                None => geometry.unfold(x, patches).times(weights.transposed(), output, true),
+            SCRATCH.with_borrow_mut(|[patches, _]| {
+                for (strip, start, cells) in geometry.strips() {
+                    if self.widens_by.is_some() {
+                        strip.spread(&x[cells], weights, patches, &mut output[start..]);
+                    } else {
+                        let unfolded = strip.unfold(&x[start..], patches);
+                        unfolded.times(weights.transposed(), &mut output[cells], true);
+                    }
+                }
             });
             if self.relu {
                 // Not `max`, which would hide a NaN.
@@ -223,16 +252,16 @@ impl Kernel<3> for Convolution {
                     );
                     let (wide, narrow) =
                         if self.widens_by.is_some() { (gradient, x) } else { (x, gradient) };
-                    let unfolded = geometry.unfold(wide, patches);
-                    Matrix::new(narrow, geometry.narrow[2]).transposed().times(
-                        unfolded,
-                        &mut to_weights,
-                        true,
-                    );
-                    match self.widens_by {
-                        _ if !wanted[0] => {}
-                        Some(_) => unfolded.times(matrix.transposed(), to_x, false),
-                        None => geometry.spread(gradient, matrix, patches, to_x),
+                    for (strip, start, cells) in geometry.strips() {
+                        let unfolded = strip.unfold(&wide[start..], patches);
+                        let narrow = &narrow[cells.clone()];
+                        let by_channel = Matrix::new(narrow, strip.narrow[2]).transposed();
+                        by_channel.times(unfolded, &mut to_weights, true);
+                        match self.widens_by {
+                            _ if !wanted[0] => {}
+                            Some(_) => unfolded.times(matrix.transposed(), &mut to_x[cells], false),
+                            None => strip.spread(narrow, matrix, patches, &mut to_x[start..]),
+                        }
                     }
                 });
             }
