@@ -14,7 +14,7 @@ import pytest
 from hearing import drag, heard, pitch_hz, so_far, wait_until, write_tone
 from playwright.sync_api import expect
 
-from common import KEMAR, click_level_db, ild_db, pinna, program, read_sofa, read_wav
+from common import KEMAR, REPOSITORY, click_level_db, ild_db, pinna, program, read_sofa, read_wav
 from samples import write_noise, write_people
 
 MARKUP = "<img src=x onerror=alert(1)>'"
@@ -182,6 +182,31 @@ def test_latent(page, studio, smoke):
             assert status in (200, 422)
             if status == 200:
                 assert np.sum(np.square(json.loads(body)["decoded"]["taps"]), axis=1).max() < 2.01
+
+
+def test_latent_with_a_sound_space(page, studio):
+    config = REPOSITORY / "tests/cli/generative.toml"
+    pinna("run", config, "--out", studio.folder / "run")
+    page.goto(studio.address + "#latent")
+    expect(card(page, "Sound space").locator("canvas")).to_have_count(1)
+    expect(card(page, "Direction space").locator("canvas")).to_have_count(2)
+    press(page, "Play")
+    pitches = {}
+    for name in ("drum", "chirp"):
+        page.get_by_label("Learnt sound").select_option(name)
+        expect(card(page, "What you hear")).to_contain_text(f"--sound {name}")
+        heard(page, 0.8)
+        sound, rate = heard(page, 1.0)
+        pitches[name] = pitch_hz(sound, rate)
+        assert ild_db(sound) > 1
+    assert pitches["drum"] < 300 < 400 < pitches["chirp"]
+    place = page.locator("#nearest").inner_text()
+    drag(page, card(page, "Sound space").locator(".u-over"), [(0.2, 0.5), (0.4, 0.5), (0.6, 0.5)])
+    press(page, "Draw a new sound")
+    expect(page.get_by_label("Learnt sound")).to_have_value("")
+    assert heard(page, 1.0)[0].any() and page.locator("#nearest").inner_text() == place
+    task = {"task": "generate", "run": "run", "model": "generative", "at": [0, 0]}
+    assert studio.call("/api/jobs/command", task | {"sound": "../outside.wav"})[0] == 403
 
 
 def test_player(page, studio):

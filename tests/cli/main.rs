@@ -7,6 +7,7 @@ mod encoding;
 mod evaluation;
 mod filters;
 mod generation;
+mod generative;
 mod locating;
 mod measuring;
 mod perception;

@@ -48,16 +48,5 @@ fn its_first_losses_are_the_cpus_on_any_device() {
     let folder = scratch("recording devices");
     let sizes = "--set training.recording_steps=3 --set recording.scored_clips=4 --set recording.discriminant_examples=100 \
                  --set data.max_directions=12";
-    let losses = |out: &str, device: &str| -> Vec<f64> {
-        succeed(&folder, &format!("{SMALL} {sizes} --out {out} {device}"));
-        let text = std::fs::read_to_string(folder.join(out).join("losses.csv")).unwrap();
-        text.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse().unwrap()).collect()
-    };
-    let [on_cpu, on_device] = [losses("cpu", ""), losses("device", ON_DEVICE)];
-    assert!(on_cpu.len() == 20 && on_device.len() == 20);
-    for (expected, found) in on_cpu.iter().zip(on_device) {
-        // Without a GPU this shows that one seed gives one result.
-        let tolerance = if cfg!(feature = "gpu") { 1e-3 * expected } else { 0.0 };
-        assert!((expected - found).abs() <= tolerance, "{expected} against {found}");
-    }
+    assert_losses_are_the_cpus(&folder, &format!("{SMALL} {sizes}"), 20);
 }

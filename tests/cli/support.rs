@@ -30,8 +30,13 @@ pub fn scratch_with_tiny_config(name: &str) -> PathBuf {
 
 /// A new folder that holds a copy of the smoke run, called `run`.
 pub fn scratch_with_run(name: &str) -> PathBuf {
+    scratch_with_copy(name, &SMOKE)
+}
+
+/// A new folder that holds a copy of any `run`, called `run`.
+pub fn scratch_with_copy(name: &str, run: &Path) -> PathBuf {
     let folder = scratch(name);
-    for (relative, bytes) in contents(&SMOKE) {
+    for (relative, bytes) in contents(run) {
         let path = folder.join("run").join(relative);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, bytes).unwrap();
@@ -171,4 +176,20 @@ pub fn assert_same_sound(found: &[[f32; 2]], ideal: &[[f32; 2]]) {
 
 pub fn printed_json(folder: &Path, arguments: &str) -> serde_json::Value {
     serde_json::from_str(&succeed(folder, &format!("{arguments} --json")).0).unwrap()
+}
+
+/// Makes the run of `call` on the CPU and on the device. Its `losses.csv` must have so many `rows`.
+pub fn assert_losses_are_the_cpus(folder: &Path, call: &str, rows: usize) {
+    let losses = |out: &str, device: &str| -> Vec<f64> {
+        succeed(folder, &format!("{call} --out {out} {device}"));
+        let text = std::fs::read_to_string(folder.join(out).join("losses.csv")).unwrap();
+        text.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse().unwrap()).collect()
+    };
+    let [on_cpu, on_device] = [losses("cpu", ""), losses("device", ON_DEVICE)];
+    assert_eq!([on_cpu.len(), on_device.len()], [rows; 2]);
+    for (expected, found) in on_cpu.iter().zip(on_device) {
+        // Without a GPU this shows that one seed gives one result.
+        let tolerance = if cfg!(feature = "gpu") { 1e-3 * expected } else { 0.0 };
+        assert!((expected - found).abs() <= tolerance, "{expected} against {found}");
+    }
 }

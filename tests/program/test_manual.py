@@ -51,6 +51,7 @@ def prepare(folder, page):
         for name in names.split():
             (folder / name).parent.mkdir(exist_ok=True)
             shutil.copy(folder / original, folder / name)
+    shutil.copy(REPOSITORY / "tests/cli/generative.toml", folder / "generative")
     (folder / "people").rename(folder / "cipic")
     write_noise(folder / "film.wav", 1, channels=6)
     write_noise(folder / "symphony.flac", 46)

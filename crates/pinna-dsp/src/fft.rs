@@ -5,13 +5,20 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use rustfft::FftPlanner;
+use rustfft::{Fft, FftPlanner};
 
 use crate::Complex32;
 use crate::half_size_fft::HalfSizeFft;
 
 thread_local! {
     static PLANS: RefCell<BTreeMap<usize, Plan>> = RefCell::default();
+    static COMPLEX_PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new());
+}
+
+/// The forward and the inverse transform of so many complex numbers.
+pub(crate) fn complex_plans(size: usize) -> [Arc<dyn Fft<f32>>; 2] {
+    COMPLEX_PLANNER
+        .with_borrow_mut(|planner| [planner.plan_fft_forward(size), planner.plan_fft_inverse(size)])
 }
 
 #[derive(Clone)]
@@ -22,7 +29,7 @@ enum Plan {
 
 impl Plan {
     fn new(size: usize) -> Self {
-        if let Some(plan) = HalfSizeFft::new(size, &mut FftPlanner::new()) {
+        if let Some(plan) = HalfSizeFft::new(size) {
             return Self::HalfSize(Arc::new(plan));
         }
         let mut planner = RealFftPlanner::new();

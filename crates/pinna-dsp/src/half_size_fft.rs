@@ -7,9 +7,9 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use pulp::bytemuck::cast_slice_mut;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
-use crate::{Complex32, Complex64};
+use crate::{Complex32, Complex64, fft};
 
 pub(crate) struct HalfSizeFft {
     forward: Arc<dyn Fft<f32>>,
@@ -21,7 +21,7 @@ pub(crate) struct HalfSizeFft {
 
 impl HalfSizeFft {
     /// `None` unless `size` is a multiple of four.
-    pub fn new(size: usize, planner: &mut FftPlanner<f32>) -> Option<Self> {
+    pub fn new(size: usize) -> Option<Self> {
         if size == 0 || !size.is_multiple_of(4) {
             return None;
         }
@@ -30,9 +30,10 @@ impl HalfSizeFft {
             Complex32::new(turned.re as f32, turned.im as f32)
         };
         let twiddles: Vec<_> = (1..size / 4).map(twiddle).collect();
+        let [forward, inverse] = fft::complex_plans(size / 2);
         Some(Self {
-            forward: planner.plan_fft_forward(size / 2),
-            inverse: planner.plan_fft_inverse(size / 2),
+            forward,
+            inverse,
             forward_twiddles: twiddles.iter().map(|twiddle| 0.5 * twiddle).collect(),
             inverse_twiddles: twiddles.iter().map(Complex32::conj).collect(),
         })

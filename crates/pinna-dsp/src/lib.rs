@@ -10,6 +10,7 @@ mod cookbook;
 mod delay;
 mod envelope;
 pub mod fft;
+mod folded_fft;
 mod half_size_fft;
 mod iir;
 mod line;

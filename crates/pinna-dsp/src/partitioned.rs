@@ -1,6 +1,6 @@
 //! Uniformly partitioned overlap-save convolution.
 
-use crate::fft::RealFft;
+use crate::folded_fft::FoldedFft;
 use crate::{Complex32, Ears, rise, vector};
 
 /// Filters one channel for two ears, without latency or allocation, and fades between filters.
@@ -10,7 +10,7 @@ use crate::{Complex32, Ears, rise, vector};
 #[derive(Clone, Debug)]
 pub struct FadingConvolver {
     partition: usize,
-    fft: RealFft,
+    fft: FoldedFft,
     /// The last whole partition of input, then the `filled` samples of the present one.
     input: Vec<f32>,
     filled: usize,
@@ -41,13 +41,13 @@ impl FadingConvolver {
     /// For filters of up to `taps`. A fade lasts `fade_partitions`. Each size is at least 1.
     pub fn new(taps: usize, partition: usize, fade_partitions: usize) -> Self {
         let partition = partition.max(1);
-        let (bins, fade) = (partition + 1, partition * fade_partitions.max(1));
+        let (bins, fade) = (partition, partition * fade_partitions.max(1));
         let spectra = vec![Complex32::ZERO; taps.div_ceil(partition).max(1) * bins];
         let filter = Filter { spectra: spectra.clone(), carried: vec![Complex32::ZERO; bins] };
         let filters = Ears::new(filter.clone(), filter);
         Self {
             partition,
-            fft: RealFft::new(2 * partition),
+            fft: FoldedFft::new(partition),
             input: vec![0.0; 2 * partition],
             filled: 0,
             history: spectra,
@@ -89,8 +89,8 @@ impl FadingConvolver {
         for (filter, taps) in self.present.iter_mut().flat_map(|filters| filters.as_mut().zip(taps))
         {
             let pieces = taps.chunks(self.partition).chain(std::iter::repeat(&[][..]));
-            for (spectrum, piece) in filter.spectra.chunks_mut(self.partition + 1).zip(pieces) {
-                self.fft.forward(piece, spectrum);
+            for (spectrum, piece) in filter.spectra.chunks_mut(self.partition).zip(pieces) {
+                self.fft.forward(piece, &[], spectrum);
             }
         }
     }
@@ -101,15 +101,16 @@ impl FadingConvolver {
     /// # Panics
     /// If an ear of `output` is shorter than what is taken.
     pub fn process_adding(&mut self, input: &[f32], mut output: Ears<&mut [f32]>) -> usize {
-        let (bins, count) = (self.partition + 1, input.len().min(self.partition - self.filled));
+        let (bins, count) = (self.partition, input.len().min(self.partition - self.filled));
         let span = self.partition + self.filled..self.partition + self.filled + count;
         self.input[span.clone()].copy_from_slice(&input[..count]);
-        self.fft.forward(&self.input[..span.end], &mut self.history[self.newest * bins..][..bins]);
+        let (last, present) = self.input[..span.end].split_at(self.partition);
+        self.fft.forward(last, present, &mut self.history[self.newest * bins..][..bins]);
         let (wrapped, from_newest) = self.history.split_at(self.newest * bins);
         let (newest, older) = from_newest.split_at(bins);
 
         let is_fading = self.faded < self.ramp.len();
-        let scale = 0.5 / self.partition as f32;
+        let scale = 1.0 / self.partition as f32;
         // Each filter's gain is `offset + slope · ramp`.
         let present = self.present.as_mut().map(|filters| (filters, 0.0, scale));
         let outgoing = is_fading.then_some((&mut self.other, scale, -scale));
@@ -133,23 +134,21 @@ impl FadingConvolver {
                     }
                     self.spectrum.iter_mut().zip(&filter.carried).for_each(|(sum, x)| *sum += x);
                 }
-                let (filtered, output) = (
-                    &self.fft.inverse_unscaled(&mut self.spectrum)[span.clone()],
-                    &mut output[..count],
-                );
-                if is_fading {
-                    let shares = filtered.iter().zip(&self.ramp[self.faded..]);
-                    vector::vectorised(
-                        #[inline(always)]
-                        || {
-                            for (sum, (y, share)) in output.iter_mut().zip(shares) {
+                let filtered = self.fft.second_block(&mut self.spectrum, self.filled);
+                let sums = output[..count].iter_mut().zip(filtered);
+                let shares = &self.ramp[self.faded..];
+                vector::vectorised(
+                    #[inline(always)]
+                    || {
+                        if is_fading {
+                            for ((sum, y), share) in sums.zip(shares) {
                                 *sum += y * (offset + slope * share);
                             }
-                        },
-                    );
-                } else {
-                    vector::add_scaled(output, filtered, scale);
-                }
+                        } else {
+                            sums.for_each(|(sum, y)| *sum += y * scale);
+                        }
+                    },
+                );
             }
         }
 

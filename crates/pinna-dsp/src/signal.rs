@@ -151,5 +151,7 @@ pub fn energy(samples: &[f32]) -> f64 {
 
 /// The largest magnitude.
 pub fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, x| peak.max(x.abs()))
+    // As integers, magnitudes can be compared with vector instructions. A NaN is passed over.
+    let bits = samples.iter().map(|x| if x.is_nan() { 0 } else { x.abs().to_bits() as i32 });
+    f32::from_bits(bits.fold(0, i32::max) as u32)
 }

@@ -72,34 +72,52 @@ fn multiply<const ADDS: bool>(sums: &mut [Complex32], first: &[Complex32], secon
 /// `spectrum[k] = exp(nepers[k] + j·(phases[k] + k·slope))`.
 /// The relative error is under 1e-6, plus the rounding of the angle.
 pub fn exponentiate(spectrum: &mut [Complex32], nepers: &[f32], phases: &[f32], slope: f32) {
+    // Short loops over a block overlap in the processor, where one long chain of operations cannot.
+    const BLOCK: usize = 32;
+    let count = spectrum.len().min(nepers.len()).min(phases.len());
     vectorised(
         #[inline(always)]
         || {
-            for (((value, &neper), phase), bin) in
-                spectrum.iter_mut().zip(nepers).zip(phases).zip(0..i32::MAX)
-            {
-                *value = phasor(phase + bin as f32 * slope) * exponential::<true>(neper);
+            for (first, values) in (0..).step_by(BLOCK).zip(spectrum[..count].chunks_mut(BLOCK)) {
+                let block = |all: &[f32]| match all[first..].first_chunk::<BLOCK>() {
+                    Some(whole) => *whole,
+                    None => std::array::from_fn(|lane| all.get(first + lane).map_or(0.0, |&x| x)),
+                };
+                let [mut gains, mut angles] = [block(nepers), block(phases)];
+                gains.iter_mut().for_each(|gain| *gain = exponential::<true>(*gain));
+                for (lane, (angle, gain)) in angles.iter_mut().zip(&mut gains).enumerate() {
+                    let sign;
+                    (*angle, sign) = reduced(*angle + (first as i32 + lane as i32) as f32 * slope);
+                    *gain *= sign;
+                }
+                for (value, (&angle, gain)) in values.iter_mut().zip(angles.iter().zip(&gains)) {
+                    *value = phasor(angle) * *gain;
+                }
             }
         },
     );
 }
 
-/// `exp(j·angle)`, by Taylor series within a quarter turn of a multiple of π.
+/// `angle` less the nearest multiple of π, and the cosine of that multiple.
 #[inline(always)]
-fn phasor(angle: f32) -> Complex32 {
+fn reduced(angle: f32) -> (f32, f32) {
     // π in two parts, so that the first product is exact.
     const PI_HIGH: f32 = 3.140_625;
     const PI_LOW: f32 = (std::f64::consts::PI - PI_HIGH as f64) as f32;
     let shifted = angle * (1.0 / PI) + ROUNDER;
     let half_turns = shifted - ROUNDER;
-    let x = angle - half_turns * PI_HIGH - half_turns * PI_LOW;
-    let square = x * x;
-    let sine =
-        x * polynomial::<true, _>(-square, const { inverse_factorials([11, 9, 7, 5, 3, 1]) });
+    let sign = f32::from_bits(1f32.to_bits() | shifted.to_bits() << 31);
+    (angle - half_turns * PI_HIGH - half_turns * PI_LOW, sign)
+}
+
+/// `exp(j·angle)` by Taylor series, within a quarter turn of 0.
+#[inline(always)]
+fn phasor(angle: f32) -> Complex32 {
+    let square = angle * angle;
+    let sine = polynomial::<true, _>(-square, const { inverse_factorials([11, 9, 7, 5, 3, 1]) });
     let cosine =
         polynomial::<true, _>(-square, const { inverse_factorials([12, 10, 8, 6, 4, 2, 0]) });
-    let sign = f32::from_bits(1f32.to_bits() | shifted.to_bits() << 31);
-    Complex32::new(sign * cosine, sign * sine)
+    Complex32::new(cosine, angle * sine)
 }
 
 /// An exponential that can be vectorised, by a Taylor series within half a doubling. `x` is held to ±80.

@@ -1,6 +1,8 @@
 //! One direction's pair of impulse responses.
 
-use pinna_dsp::{Binaural, Ears, SampleRate, convolve, fft, minimum_phase_log_spectrum, peak};
+use pinna_dsp::{
+    Binaural, Ears, SampleRate, convolve, fft, minimum_phase_log_spectrum, peak, vector,
+};
 
 use crate::cues::itd_samples;
 use crate::synthesis::Synthesiser;
@@ -133,5 +135,14 @@ pub(crate) fn onset(taps: &[f32]) -> usize {
 pub(crate) fn floored_gains_db(taps: &[f32], size: usize) -> Vec<f32> {
     let powers: Vec<f32> = fft::forward(taps, size).iter().map(|x| x.norm_sqr()).collect();
     let floor = (peak(&powers) * 10f32.powf(-FLOOR_DB / 10.0)).max(1e-30);
-    powers.iter().map(|power| power.max(floor).ln() * (10.0 / std::f32::consts::LN_10)).collect()
+    let mut gains_db = powers;
+    vector::vectorised(
+        #[inline(always)]
+        || {
+            for gain in &mut gains_db {
+                *gain = vector::ln(gain.max(floor)) * (10.0 / std::f32::consts::LN_10);
+            }
+        },
+    );
+    gains_db
 }

@@ -97,13 +97,11 @@ impl Synthesiser {
         nepers.iter_mut().for_each(|neper| *neper -= strongest);
         let cross = &mut self.spectrum[..nepers.len()];
         vector::exponentiate(cross, nepers, &self.zeros, 0.0);
-        let curvature: f32 =
-            cross.iter().zip(0u32..).map(|(x, bin)| x.re * (bin as f32).powi(2)).sum();
+        let curvature = sum_over_bins(cross, |x, bin| x.re * bin * bin);
         let mut slope = 0.0;
         for _ in 0..3 {
             vector::exponentiate(cross, nepers, phases, slope);
-            slope -= cross.iter().zip(0u32..).map(|(x, bin)| x.im * bin as f32).sum::<f32>()
-                / curvature.max(1e-20);
+            slope -= sum_over_bins(cross, |x, bin| x.im * bin) / curvature.max(1e-20);
         }
         f64::from(slope / radians_per_bin)
     }
@@ -127,6 +125,18 @@ impl Synthesiser {
         let taps = self.response.taps_mut().into_iter().nth(ear).unwrap_or_default();
         vector::set_scaled(taps, samples, 1.0 / samples.len() as f32);
     }
+}
+
+/// In four running sums, so that no addition waits for the last.
+fn sum_over_bins(spectrum: &[Complex32], term: impl Fn(Complex32, f32) -> f32) -> f32 {
+    let (chunks, rest) = spectrum.as_chunks::<4>();
+    let mut sums = [0.0; 4];
+    let mut bins = [0.0, 1.0, 2.0, 3.0];
+    for chunk in chunks {
+        sums = std::array::from_fn(|lane| sums[lane] + term(chunk[lane], bins[lane]));
+        bins = bins.map(|bin| bin + 4.0);
+    }
+    sums.iter().sum::<f32>() + rest.iter().zip(bins).map(|(&x, bin)| term(x, bin)).sum::<f32>()
 }
 
 /// Both moved later, if that is needed to keep the earlier one from being negative.

@@ -38,7 +38,7 @@ pub use config::Config;
 pub use error::LabError;
 pub use jobs::comparison::{Comparison, ComparisonTable};
 pub use jobs::encoding::{EncodedClip, Encoding};
-pub use jobs::explorer::{ExploredClip, Explorer};
+pub use jobs::explorer::{ExploredClip, ExploredSound, Explorer};
 pub use jobs::generate::{Generated, Generation, read_headphone_equaliser};
 pub use jobs::listening::TestRequest;
 pub use jobs::locating::LocatingModel;

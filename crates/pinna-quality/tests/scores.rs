@@ -109,3 +109,13 @@ proptest! {
         prop_assert!((1.0..=5.0).contains(&visqol(&reference, &test).unwrap().mos));
     }
 }
+
+#[test]
+fn a_prepared_reference_gives_the_same_result_for_any_delay() {
+    let reference = noise(1, 120_000);
+    let prepared = VisqolReference::new(vec![reference.clone()]).unwrap();
+    for delay in [0.0, 960.0, -1920.0, 37.0] {
+        let test = [changed(&reference, 0.5, delay)];
+        assert_eq!(prepared.score(&test), visqol(std::slice::from_ref(&reference), &test));
+    }
+}

@@ -41,6 +41,7 @@ pub(crate) const STUDIO: Assets = assets![
     "studio/sphere.js",
     "studio/stream.js",
     "studio/latent-map.js",
+    "studio/sound-space.js",
     "studio/views/hrtf.js",
     "studio/views/render.js",
     "studio/views/recording.js",

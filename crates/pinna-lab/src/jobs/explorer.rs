@@ -34,6 +34,18 @@ pub struct ExploredClip {
     pub reference: Hrir,
 }
 
+/// A sound that a model has learnt, if it [decodes sounds](pinna_family::SoundSpace).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExploredSound {
+    /// As `generate --sound` takes it.
+    pub name: String,
+    /// The values that a whole latent vector ends with.
+    pub latent: Vec<f32>,
+    /// Its place on the first two principal components of all such sounds.
+    pub point: [f64; 2],
+}
+
 /// A finished run's model, with the vectors that `generate --latent-path` takes.
 pub struct Explorer {
     model: TrainedModel,
@@ -111,15 +123,21 @@ impl Explorer {
         resampled(&self.model.own_sound, self.rate)
     }
 
-    /// The sounds that it has learnt, each with its name and its vector, which a latent vector ends
-    /// with. There are none unless the model [decodes sounds](pinna_family::SoundSpace).
-    pub fn sounds(&self) -> Vec<(String, Vec<f32>)> {
+    /// The sounds that it has learnt. There are none unless the model decodes sounds.
+    pub fn sounds(&self) -> Vec<ExploredSound> {
         let Some(space) = self.model.sound_space() else { return Vec::new() };
-        space
-            .sounds()
-            .par_iter()
-            .map(|(name, dry)| (name.clone(), space.encode_sound(dry)))
-            .collect()
+        let latents: Vec<_> =
+            space.sounds().par_iter().map(|(_, dry)| space.encode_sound(dry)).collect();
+        // Repeats change no component, and make two sounds enough to find them.
+        let vectors = Vec::from_iter(latents.iter().map(Vec::as_slice)).repeat(2);
+        let points =
+            principal_components(&vectors, &[]).map(|found| found.points).unwrap_or_default();
+        let sound = |(index, latent): (usize, &Vec<f32>)| ExploredSound {
+            name: space.sounds()[index].0.clone(),
+            latent: latent.clone(),
+            point: points.get(index).copied().unwrap_or_default(),
+        };
+        latents.iter().enumerate().map(sound).collect()
     }
 
     /// The sound that a whole `latent` vector holds. `None` if the model decodes no sounds, or the

@@ -90,7 +90,7 @@ impl Family for GenerativeFamily {
 
     fn caveats(&self, _settings: &Settings) -> Vec<String> {
         let caveat = "The generative model decodes the sound too, while the baselines are given it. \
-                      Its `generated` clips come from the direction and the vector of the dry sound.";
+                      Its generated clips come from the direction and the vector of the dry sound.";
         vec![caveat.into()]
     }
 

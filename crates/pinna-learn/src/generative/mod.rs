@@ -4,6 +4,7 @@
 //! an ear's level in a cell is the sound's level there plus the ear's gain in that bin.
 
 mod config;
+mod cues;
 mod family;
 mod model;
 mod network;

@@ -13,6 +13,7 @@ use pinna_family::{
 use pinna_hrtf::Direction;
 
 use super::NAME;
+use super::cues::{Pooled, cue_count};
 use super::network::{Network, bumps, input_tensor};
 use super::planes::Planes;
 use crate::dense::matrix;
@@ -40,7 +41,8 @@ impl GenerativeModel {
     /// The direction's unit vector, and then the mean of the sound's posterior.
     pub fn encode_clip(&self, clip: Binaural) -> Vec<f32> {
         let cells = self.planes.cells(clip);
-        let cues = matrix(self.planes.cues(&cells), self.planes.cue_count(), &self.device);
+        let cues = Pooled::of(&cells, &self.planes).cues(&self.planes);
+        let cues = matrix(cues, cue_count(&self.planes), &self.device);
         let direction = direction_of(&array(self.network.encode_direction(cues)).values);
         let input = input_tensor(self.planes.input(&cells), &self.planes, &self.device);
         let (mean, _) = self.network.encode_sound(input);

@@ -12,6 +12,7 @@ use pinna_dsp::{Random, vector};
 use pinna_family::{Array, Arrays, DIRECTION_DIMENSIONS};
 use pinna_hrtf::Direction;
 
+use super::cues::cue_count;
 use super::planes::{INPUT_PLANES, Planes};
 use crate::dense::{Stack, matrix, posterior};
 use crate::kernels;
@@ -79,7 +80,7 @@ impl Network {
         Self {
             down: layers.clone().map(down).collect(),
             posterior: dense(core, 2 * config.latent),
-            locate: Stack::blank(&[planes.cue_count(), width, width, DIRECTION_DIMENSIONS], device),
+            locate: Stack::blank(&[cue_count(planes), width, width, DIRECTION_DIMENSIONS], device),
             hidden: dense(config.latent, config.hidden),
             expand: dense(config.hidden, core),
             up: layers.rev().map(up).collect(),
@@ -128,7 +129,7 @@ impl Network {
         posterior(self.posterior.forward(features * scale), self.initial_log_variance)
     }
 
-    /// From the rows of [`Planes::cues`] to vectors of about unit length.
+    /// From rows of [cues](super::cues) to vectors of about unit length.
     pub fn encode_direction(&self, cues: Tensor<2>) -> Tensor<2> {
         self.locate.forward(cues)
     }

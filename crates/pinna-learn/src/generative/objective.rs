@@ -10,11 +10,13 @@ use burn::tensor::{Device, Tensor};
 use pinna_burn_0_22::{
     Loss, LossFn, Objective, kl_divergence, sample_posterior, summed_squared_error, tensor,
 };
+use pinna_dsp::vector::add_scaled;
 use pinna_family::{Array, Batch, Corpus, DIRECTION_DIMENSIONS};
 use pinna_hrtf::Direction;
 use rayon::prelude::*;
 
 use super::config::{DIRECTION_TERM, RESPONSE_TERM, SWAP_TERM};
+use super::cues::{Pooled, cue_count};
 use super::network::{Network, bumps, input_tensor};
 use super::planes::{Planes, Target};
 use super::responses::Responses;
@@ -34,6 +36,15 @@ struct Pair {
     directions: [Direction; 2],
     cues: [Vec<f32>; 2],
     targets: [Target; 2],
+    /// The same sound at further directions, for which no clip is made.
+    sampled: Vec<Sampled>,
+}
+
+struct Sampled {
+    direction: Direction,
+    /// Less the mean row.
+    row: Vec<f32>,
+    cues: Vec<f32>,
 }
 
 impl<'a> GenerativeObjective<'a> {
@@ -53,11 +64,21 @@ impl<'a> GenerativeObjective<'a> {
         let mut random = batch.random("other directions");
         let others: Vec<usize> =
             (0..batch.whole_size()).map(|_| *random.pick(&directions)).collect();
+        let sampled = self.sampled_responses(batch);
         let drawn = batch.indices(clips.len()).into_par_iter().zip(&others[batch.places()]);
-        drawn.map(|((index, epoch), &other)| self.pair(clips.start + index, epoch, other)).collect()
+        let pair = |(((index, epoch), &other), sampled)| {
+            self.pair(clips.start + index, epoch, other, sampled)
+        };
+        drawn.zip(sampled).map(pair).collect()
     }
 
-    fn pair(&self, clip: usize, epoch: usize, other: usize) -> Pair {
+    fn pair(
+        &self,
+        clip: usize,
+        epoch: usize,
+        other: usize,
+        sampled: Vec<(Direction, Vec<f32>)>,
+    ) -> Pair {
         let (planes, grid) = (&self.planes, self.corpus.grid());
         let example = self.corpus.example(clip, epoch);
         let own = clip / grid.versions();
@@ -70,10 +91,18 @@ impl<'a> GenerativeObjective<'a> {
             self.remove_means(&mut target.levels);
             target
         };
+        let pooled = [&heard, &moved].map(|cells| Pooled::of(cells, planes));
+        let dry_powers = pooled[1].dry_powers(self.responses.measured(other), planes);
+        let sample = |(direction, mut row): (Direction, Vec<f32>)| {
+            let cues = Pooled::through(&dry_powers, &row, planes).cues(planes);
+            add_scaled(&mut row, &planes.statistics.mean_row, -1.0);
+            Sampled { direction, row, cues }
+        };
         Pair {
+            sampled: sampled.into_iter().map(sample).collect(),
             input: planes.input(&heard),
             directions: [own, other].map(|number| grid.direction(number)),
-            cues: [&heard, &moved].map(|cells| planes.cues(cells)),
+            cues: pooled.map(|pooled| pooled.cues(planes)),
             targets: [target(&clean, own), target(&moved, other)],
         }
     }
@@ -93,27 +122,26 @@ impl<'a> GenerativeObjective<'a> {
         }
     }
 
-    /// Directions with their rows, less the mean. Training takes blends from all over the sphere,
-    /// and validation its own directions as they were measured.
-    fn responses(&self, batch: Batch, count: usize) -> (Vec<Direction>, Vec<f32>) {
-        let mut directions = Vec::new();
-        let mut rows = Vec::new();
+    /// For each example, some directions with their rows. Training takes blends from all over the
+    /// sphere, and validation its own directions as they were measured.
+    fn sampled_responses(&self, batch: Batch) -> Vec<Vec<(Direction, Vec<f32>)>> {
+        let count = self.planes.config.responses_per_example;
         let validation = self.corpus.validation_directions();
         let draws = batch.normal("responses", DIRECTION_DIMENSIONS * count).values;
-        let first = (batch.step() * batch.whole_size() + batch.places().start) * count;
-        for (index, draw) in (first..).zip(draws.as_chunks::<DIRECTION_DIMENSIONS>().0) {
-            let (direction, row) = if batch.is_validation() {
+        let response = |(index, draw): (usize, &[f32; DIRECTION_DIMENSIONS])| {
+            if batch.is_validation() {
                 let number = validation.start + index % validation.len();
-                (self.corpus.grid().direction(number), self.responses.measured(number).into())
-            } else {
-                let direction =
-                    Direction::from_vector(draw.map(f64::from)).unwrap_or(Direction::FRONT);
-                (direction, self.responses.blended(direction))
-            };
-            directions.push(direction);
-            rows.extend(row.iter().zip(&self.planes.statistics.mean_row).map(|(x, mean)| x - mean));
-        }
-        (directions, rows)
+                return (
+                    self.corpus.grid().direction(number),
+                    self.responses.measured(number).into(),
+                );
+            }
+            let direction = Direction::from_vector(draw.map(f64::from)).unwrap_or(Direction::FRONT);
+            (direction, self.responses.blended(direction))
+        };
+        let first = (batch.step() * batch.whole_size() + batch.places().start) * count;
+        let mut responses = (first..).zip(draws.as_chunks().0).map(response);
+        batch.places().map(|_| responses.by_ref().take(count).collect()).collect()
     }
 }
 
@@ -136,15 +164,17 @@ impl Objective for GenerativeObjective<'_> {
         });
 
         // The examples' own directions come first, then the others, then the sampled ones.
-        let cues = [0, 1].map(|which| joined(&|pair| &pair.cues[which])).concat();
-        let cues = matrix(cues, planes.cue_count(), device);
+        let sampled = || pairs.iter().flat_map(|pair| &pair.sampled);
+        let mut cues = [0, 1].map(|which| joined(&|pair| &pair.cues[which])).concat();
+        cues.extend(sampled().flat_map(|one| &one.cues));
+        let cues = matrix(cues, cue_count(planes), device);
         let of_clips = |which: usize| pairs.iter().map(move |pair| pair.directions[which]);
         let mut directions: Vec<_> = of_clips(0).chain(of_clips(1)).collect();
+        directions.extend(sampled().map(|one| one.direction));
         let units = directions.iter().flat_map(|at| at.vector().map(|x| x as f32)).collect();
         let units = matrix(units, DIRECTION_DIMENSIONS, device);
-        let (sampled, true_rows) = self.responses(batch, config.responses_per_example);
+        let true_rows = sampled().flat_map(|one| &one.row).copied().collect();
         let true_rows = matrix(true_rows, planes.layout.width(), device);
-        directions.extend(&sampled);
         let bumps = bumps(&directions, config.direction_bumps, device);
 
         let shows_reconstruction = self.shows_reconstruction;
@@ -162,7 +192,7 @@ impl Objective for GenerativeObjective<'_> {
                 let (target, weights) = targets[which].clone();
                 summed_squared_error((levels(which) - target) * weights)
             };
-            let row_errors = rows.clone().narrow(0, 2 * examples, sampled.len()) - true_rows;
+            let row_errors = rows.clone().narrow(0, 2 * examples, true_rows.dims()[0]) - true_rows;
             let loss = Loss::vae(error(0), kl_divergence(mean, log_variance))
                 .with_term(SWAP_TERM, error(1))
                 .with_term(

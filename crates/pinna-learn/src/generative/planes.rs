@@ -15,9 +15,11 @@ use super::statistics::Statistics;
 /// Each ear's level, and the cosine and sine of the phase between the ears.
 pub(super) const INPUT_PLANES: usize = 4;
 /// Levels vary by a few bels, and the network's inputs should by about 1.
-const INPUT_GAIN: f32 = 0.5;
+pub(super) const INPUT_GAIN: f32 = 0.5;
 /// A decoded cell within 3 dB of the floor is silent.
 const SILENT_FLOORS: f32 = 2.0;
+/// A sound is raised by at most 40 dB.
+const MAX_RAISE: f32 = 100.0;
 const FADE_OUT_S: f64 = 0.002;
 
 /// Both ears' MCLT coefficients.
@@ -38,7 +40,7 @@ pub(super) struct Planes {
     /// The power of a silent cell of a dry sound.
     floor: f32,
     /// The power at an ear below which a cell is weighted down.
-    weak: f32,
+    pub weak: f32,
     /// The mean level of each cell at the ears, as the encoder sees it.
     mean_input: Vec<f32>,
 }
@@ -104,52 +106,6 @@ impl Planes {
         planes.into_flattened()
     }
 
-    fn bins_per_band(&self) -> usize {
-        self.config.bins.div_ceil(self.config.cue_bands)
-    }
-
-    fn phase_bands(&self) -> usize {
-        self.layout.phase_bins().div_ceil(self.bins_per_band())
-    }
-
-    pub fn cue_count(&self) -> usize {
-        2 * (self.config.bins.div_ceil(self.bins_per_band()) + self.phase_bands())
-    }
-
-    /// What the direction's encoder sees: the same planes, pooled by power over all frames and into
-    /// bands. Each band has the ears' level difference and mean level, and a low one their phase.
-    pub fn cues(&self, cells: &Cells) -> Vec<f32> {
-        let bins = self.config.bins;
-        let [mut left_powers, mut right_powers] = [(); 2].map(|()| vec![0.0f32; bins]);
-        let mut crosses =
-            vec![Complex32::ZERO; bins.min(self.phase_bands() * self.bins_per_band())];
-        for (left, right) in cells.left.chunks(bins).zip(cells.right.chunks(bins)) {
-            for (sums, ear) in [(&mut left_powers, left), (&mut right_powers, right)] {
-                sums.iter_mut().zip(ear).for_each(|(sum, cell)| *sum += cell.norm_sqr());
-            }
-            for (sum, (left, right)) in crosses.iter_mut().zip(left.iter().zip(right)) {
-                *sum += left * right.conj();
-            }
-        }
-        let width = self.bins_per_band();
-        let level = |band: &[f32]| {
-            (band.iter().sum::<f32>() / (band.len() * self.config.frames) as f32 + self.weak)
-                .log10()
-        };
-        let [left, right] = [left_powers, right_powers]
-            .map(|powers| Vec::from_iter(powers.chunks(width).map(level)));
-        let mut cues: Vec<f32> =
-            left.iter().zip(&right).map(|(left, right)| left - right).collect();
-        let sums = || left.iter().zip(&right).map(|(left, right)| left + right);
-        let mean_sum = sums().sum::<f32>() / left.len() as f32;
-        cues.extend(sums().map(|sum| INPUT_GAIN * (sum - mean_sum) / 2.0));
-        for band in crosses.chunks(width) {
-            let (sine, cosine) = band.iter().sum::<Complex32>().arg().sin_cos();
-            cues.extend([cosine, sine]);
-        }
-        cues
-    }
-
     /// For a clip without noise, whose response has this `row`. The floor goes through that response,
     /// so that silent cells too are the sound's level plus the ear's gain.
     pub fn target(&self, cells: &Cells, row: &[f32]) -> Target {
@@ -193,14 +149,17 @@ impl Planes {
     }
 
     /// A waveform with these `magnitudes`, held to the training sounds' energy and peak with a margin.
+    /// A blend of log magnitudes is quieter than its parts, so it is raised to the quietest sound's energy.
     pub fn sound(&self, magnitudes: &[f32]) -> Sound {
         let Statistics { rate, scales, .. } = &*self.statistics;
         let mut samples =
             self.mclt.signal_of_magnitudes(magnitudes, self.config.griffin_lim_iterations);
         fade(&mut samples, 0, rate.samples(FADE_OUT_S));
-        let by_energy = (scales.greatest_energy / energy(&samples)).sqrt() as f32;
-        let by_peak = scales.greatest_peak / peak(&samples);
-        let gain = (self.margin().sqrt() * by_energy.min(by_peak)).min(1.0);
+        let gain_for = |wanted: f64| (wanted / energy(&samples)).sqrt() as f32;
+        let greatest = gain_for(scales.greatest_energy).min(scales.greatest_peak / peak(&samples));
+        let gain = gain_for(scales.least_energy)
+            .clamp(1.0, MAX_RAISE)
+            .min(self.margin().sqrt() * greatest);
         samples.iter_mut().for_each(|x| *x *= gain);
         Sound { samples, rate: *rate }
     }

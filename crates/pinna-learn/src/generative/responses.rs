@@ -55,6 +55,13 @@ impl RowLayout {
         Ears::new(&row[..self.bins], &row[self.bins..2 * self.bins])
     }
 
+    /// How far the left ear's phase leads at each of the lowest bins, in radians.
+    pub fn phases(&self, row: &[f32]) -> impl Iterator<Item = f32> {
+        let per_unit_and_bin = (TAU * self.delay_unit / (2 * self.bins) as f64) as f32;
+        let delays = row[2 * self.bins..][..self.phase_bins].iter().enumerate();
+        delays.map(move |(bin, delay)| per_unit_and_bin * (bin as f32 + 0.5) * delay)
+    }
+
     pub fn row(&self, response: &Hrir) -> Vec<f32> {
         // The MCLT's bins are the odd ones of a transform of this size.
         let size = 4 * self.bins;

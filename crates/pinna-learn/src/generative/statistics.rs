@@ -31,6 +31,7 @@ pub(super) struct Statistics {
 pub(super) struct Scales {
     pub mean_cell_power: f32,
     pub greatest_cell_power: f32,
+    pub least_energy: f64,
     pub greatest_energy: f64,
     pub greatest_peak: f32,
 }
@@ -93,6 +94,7 @@ fn fit(context: &Context, config: &GenerativeConfig) -> Result<ArrayFile, Family
     let scales = Scales {
         mean_cell_power: (total_power / (sounds.len() * config.cells()) as f64) as f32,
         greatest_cell_power: powers.iter().map(|powers| peak(powers)).fold(0.0, f32::max),
+        least_energy: samples().map(energy).fold(f64::MAX, f64::min),
         greatest_energy: samples().map(energy).fold(0.0, f64::max),
         greatest_peak: samples().map(peak).fold(0.0, f32::max),
     };

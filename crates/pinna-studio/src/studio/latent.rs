@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::Json;
 use pinna_files::csv_row;
 use pinna_hrtf::Hrir;
-use pinna_lab::Explorer;
+use pinna_lab::{ExploredSound, Explorer};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -74,11 +74,15 @@ pub(super) fn space(studio: &Studio, request: Request) -> Document {
                 .sum::<f64>()
                 / squares
         };
-        dimensions.clone().map(slope).collect::<Vec<_>>()
+        // A dimension that the map does not show stays as it is.
+        let step = |axis: usize| if explorer.scales()[axis] > 0.0 { slope(axis) } else { 0.0 };
+        dimensions.clone().map(step).collect::<Vec<_>>()
     });
     let clips: Vec<_> = clips.iter().zip(points).map(|(clip, point)| json!({"at": angles(clip.direction), "is_held_out": clip.is_held_out, "latent": clip.latent, "point": point})).collect();
+    let described = |sound: ExploredSound| json!({"name": sound.name, "latent": sound.latent, "point": sound.point});
+    let sounds: Vec<_> = explorer.sounds().into_iter().map(described).collect();
     Ok(Json(json!({
-        "clips": clips, "mean": mean, "steps": steps, "scales": explorer.scales(), "shares": shares,
+        "clips": clips, "sounds": sounds, "mean": mean, "steps": steps, "scales": explorer.scales(), "shares": shares,
         "decodes_filters": explorer.decodes_filters(), "frequencies_hz": preview::frequencies(preview::RATE),
     })))
 }
@@ -89,10 +93,11 @@ pub(super) fn t_sne(studio: &Studio, request: Request) -> Document {
     )))
 }
 
-/// The run's own sound; for a model that decodes whole clips, the pulse that plays one.
+/// The sound that the vector holds, or else the run's own. For a model that decodes whole clips, it is
+/// the pulse that plays one.
 pub(super) fn sound(studio: &Studio, request: Request) -> Reply<Vec<u8>> {
     let explorer = &open(studio, &request)?.explorer;
-    let sound = explorer.sound();
+    let sound = explorer.decode_sound(&request.latent).unwrap_or_else(|| explorer.sound());
     if explorer.decodes_filters() {
         return Ok(preview::levelled(sound.padded(0, preview::RATE.samples(0.05)).samples));
     }

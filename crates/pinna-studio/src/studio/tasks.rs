@@ -53,6 +53,8 @@ pub(super) enum Task {
         run: String,
         model: String,
         input: Option<String>,
+        /// The name of a sound that the model has learnt.
+        sound: Option<String>,
         latent_path: Option<String>,
         at: [f64; 2],
     },
@@ -226,13 +228,16 @@ impl Task {
                     ..words.path_flag("out", Some(run))
                 })
             }
-            Self::Generate { run, model, input: sound, latent_path, at } => command("generate")
-                .path(&folder.run(lab, &run)?)
-                .flag("model", Some(model))
-                .path_flag("input", input(sound)?)
-                .flag("at", latent_path.is_none().then(|| angles(at)))
-                .path_flag("latent-path", input(latent_path)?)
-                .writing("output", OUTPUTS, "generated.wav"),
+            Self::Generate { run, model, input: audio, sound, latent_path, at } => {
+                command("generate")
+                    .path(&folder.run(lab, &run)?)
+                    .flag("model", Some(model))
+                    .path_flag("input", input(audio)?)
+                    .flag("sound", sound.map(|name| checked_sound(folder, name)).transpose()?)
+                    .flag("at", latent_path.is_none().then(|| angles(at)))
+                    .path_flag("latent-path", input(latent_path)?)
+                    .writing("output", OUTPUTS, "generated.wav")
+            }
             Self::Crossfeed { audio, method, match_loudness } => command("crossfeed")
                 .path(&folder.input(audio)?)
                 .flag("method", Some(method))
@@ -254,4 +259,10 @@ impl Task {
                 .writing("output", OUTPUTS, "personal.sofa"),
         }
     }
+}
+
+/// `generate` reads a name that its model lacks as a file, which must then lie in the studio's folder.
+fn checked_sound(folder: &Folder, name: String) -> Reply<String> {
+    folder.resolve(&name)?;
+    Ok(name)
 }

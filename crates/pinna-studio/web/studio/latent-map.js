@@ -1,4 +1,4 @@
-// Clips as dots on a plane, coloured by direction.
+// Clips as dots on a plane, coloured by direction, or sounds with their names.
 
 import { html } from "../shared/dom.js";
 import { figure, frame } from "./plots.js";
@@ -14,6 +14,7 @@ export class LatentMap {
   #key = html("div", { class: "key" });
   /** @type {number[][]} */ #points = [];
   /** @type {string[]} */ #colours = [];
+  /** @type {string[]} */ #names = [];
   /** @type {number[] | null} */ marker = null;
   /** @type {number[][]} */ path = [];
 
@@ -58,6 +59,16 @@ export class LatentMap {
     this.redraw();
   }
 
+  /**
+   * @param {string[]} names One for each point.
+   * @param {string} colour
+   */
+  label(names, colour) {
+    this.#names = names;
+    this.#colours = names.map(() => colour);
+    this.redraw();
+  }
+
   redraw() {
     this.#figure.plot?.redraw(false);
   }
@@ -91,6 +102,13 @@ export class LatentMap {
       pen.beginPath();
       pen.arc(...place(point), (this.#points.length > 200 ? 3 : 5) * unit, 0, 2 * Math.PI);
       pen.fill();
+    });
+    [pen.fillStyle, pen.font, pen.textBaseline] = ["#282c34", `${12 * unit}px sans-serif`, "middle"];
+    this.#names.forEach((name, index) => {
+      const [x, y] = place(this.#points[index]);
+      const isOnRight = x > plot.bbox.left + plot.bbox.width / 2;
+      pen.textAlign = isOnRight ? "right" : "left";
+      pen.fillText(name, x + (isOnRight ? -12 : 12) * unit, y);
     });
     [pen.strokeStyle, pen.lineWidth, pen.lineJoin] = ["#282c34", 2 * unit, "round"];
     pen.setLineDash([]);

@@ -25,6 +25,12 @@ class Card {
     this.element = html("section", { class: "card", "aria-label": title }, html("h2", {}, title), ...children, this.#status, this.#error, this.#command);
   }
 
+  /** @param {string} title */
+  retitle(title) {
+    this.element.setAttribute("aria-label", title);
+    this.element.querySelector("h2")?.replaceChildren(title);
+  }
+
   /** @param {string[]} commands Those that repeat what the card shows. */
   showCommands(...commands) {
     const text = commands.join("\n");

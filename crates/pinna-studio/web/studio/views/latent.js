@@ -6,12 +6,18 @@ import { picker } from "../files.js";
 import { LatentMap } from "../latent-map.js";
 import { COLOURS, linePlot } from "../plots.js";
 import { LiveFilter, monoSound } from "../sound.js";
+import { SoundSpace } from "../sound-space.js";
 import { button, card, field, fields, fileLink, fillList, list, switcher } from "../widgets.js";
 import { audioResult } from "./render.js";
 
 /** @typedef {{at: number[], is_held_out: boolean, latent: number[], point: number[]}} Clip */
 /** `steps` is what a unit along each principal component adds to a vector.
- * @typedef {{clips: Clip[], mean: number[], steps: number[][], scales: number[], shares: number[], decodes_filters: boolean, frequencies_hz: number[]}} Space */
+ * @typedef {{clips: Clip[], sounds: import("../sound-space.js").LearntSound[], mean: number[], steps: number[][], scales: number[], shares: number[], decodes_filters: boolean, frequencies_hz: number[]}} Space */
+
+/** A model that decodes sounds has so many dimensions for the direction, ahead of the sound's. */
+const DIRECTION_DIMENSIONS = 3;
+/** A changed sound starts anew, so it is given this long to be heard. */
+const LEAST_PLAYING_MS = 400;
 
 /** @returns {import("../main.js").View} */
 export function latentView() {
@@ -26,9 +32,9 @@ export function latentView() {
   const attempt = (work) => choosing.attempt(work);
   const [run, model, clip] = [list(), list(), list()];
   const which = () => ({ run: run.value, model: model.value });
-  const input = () => (space?.decodes_filters && sound.value) || null;
+  const input = () => (space?.decodes_filters && !hasSounds() && sound.value) || null;
   const sound = picker("audio", "Sound", { attempt, none: "The run's own", first: "noise-bursts.wav", onchange: () => live.isPlaying && live.play() });
-  const live = new LiveFilter(() => (input() ? monoSound("sound", { audio: input() }) : monoSound("latent/sound", which())), attempt);
+  const live = new LiveFilter(() => (input() ? monoSound("sound", { audio: input() }) : monoSound("latent/sound", { ...which(), latent })), attempt);
   const heard = switcher(["Decoded", "Nearest clip"], () => decode());
   const controls = html("div", { class: "results" }, fields(field("Run", run), field("Model", model)), sound.element, field("Go to a clip", clip), fields(live.button, heard.element));
   const offer = html("div", { class: "results" }, html("p", {}, "There is no finished run here yet."), fields(button("Train a filter model (2 min)", () => train("filter"), true), button("Try tiny models (15 s)", () => train("smoke"))));
@@ -42,7 +48,23 @@ export function latentView() {
   const exported = html("div", { class: "results" });
   const pathButtons = [button("Replay the path", replay), button("Export the path", exportPath)];
   const maps = card("Latent space", html("div", { class: "figures" }, pca.element, tsne.element), fields(colouring.element, ...pathButtons), exported);
-  const shown = [dimensions, maps, hearing].map(({ element }) => element);
+  const soundSpace = new SoundSpace((values) => {
+    latent = [...latent.slice(0, DIRECTION_DIMENSIONS), ...values];
+    changeSound();
+  });
+  const shown = [dimensions, soundSpace, maps, hearing].map(({ element }) => element);
+  const hasSounds = () => Boolean(space?.sounds.length);
+
+  const replaySound = coalesced(async () => {
+    if (!live.isPlaying) return;
+    await live.play();
+    await pause(LEAST_PLAYING_MS);
+  });
+
+  function changeSound() {
+    void decode();
+    void replaySound();
+  }
 
   /** @type {(vector: number[]) => number[]} */
   const pointOf = (vector) => (space ? space.steps.map((step) => step.reduce((sum, x, axis) => sum + x * (space?.scales[axis] ?? 0) ** 2 * (vector[axis] - (space?.mean[axis] ?? 0)), 0)) : []);
@@ -73,13 +95,14 @@ export function latentView() {
     sliders.querySelectorAll("input").forEach((slider, axis) => slider !== document.activeElement && (slider.valueAsNumber = latent[axis]));
     [pca.marker, tsne.marker] = [pointOf(latent), embedding[nearest] ?? null];
     [pca, tsne].forEach((map) => map.redraw());
-    hearing.showCommands(await ask("jobs/command", { task: "generate", ...which(), input: input(), at }).catch(() => ""));
+    hearing.showCommands(await ask("jobs/command", { task: "generate", ...which(), input: input(), sound: hasSounds() ? soundSpace.name : null, at }).catch(() => ""));
     await pause(80);
   });
 
   /** @param {number} index */
   function goToClip(index) {
-    latent = [...(space?.clips[index].latent ?? [])];
+    const own = space?.clips[index].latent ?? [];
+    latent = own.map((z, axis) => (hasSounds() && axis >= DIRECTION_DIMENSIONS ? latent[axis] : z));
     void decode();
   }
 
@@ -118,11 +141,18 @@ export function latentView() {
     [pca, tsne].forEach((map) => map.colour(space?.clips.map(({ at }) => at) ?? [], colouring.value));
   }
 
-  /** @type {(clips: Clip[], axis: number) => HTMLElement} */
-  const slider = (clips, axis) => {
-    const [low, high] = [Math.min, Math.max].map((end) => end(...clips.map((each) => each.latent[axis])));
+  /** @type {(space: Space, axis: number) => HTMLElement} */
+  const slider = ({ clips, sounds }, axis) => {
+    const isOfSound = sounds.length > 0 && axis >= DIRECTION_DIMENSIONS;
+    const values = isOfSound ? [-1, 1, ...sounds.map((each) => each.latent[axis - DIRECTION_DIMENSIONS])] : clips.map((each) => each.latent[axis]);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
     const range = html("input", { type: "range", min: low - (high - low) / 2, max: high + (high - low) / 2, step: "any" });
-    range.oninput = () => ((latent = latent.with(axis, range.valueAsNumber)), decode());
+    range.oninput = () => {
+      latent = latent.with(axis, range.valueAsNumber);
+      if (!isOfSound) return decode();
+      soundSpace.leave();
+      return changeSound();
+    };
     return html("label", {}, `z${axis}`, range);
   };
 
@@ -137,12 +167,15 @@ export function latentView() {
     shown.forEach((element) => (element.hidden = false));
     pathButtons.forEach((each) => (each.disabled = true));
     exported.replaceChildren();
-    sound.element.hidden = !found.decodes_filters;
+    sound.element.hidden = !found.decodes_filters || hasSounds();
     fillList(clip, found.clips.map(({ at }, index) => [String(index), `Azimuth ${at[0]}°, elevation ${at[1]}°`]));
-    sliders.replaceChildren(...found.mean.map((_, axis) => slider(found.clips, axis)));
+    sliders.replaceChildren(...found.mean.map((_, axis) => slider(found, axis)));
     pca.show(found.clips.map(({ point }) => point), found.shares.map((share, axis) => `Component ${axis + 1} (${Math.round(100 * share)} % of the variance)`));
     tsne.element.hidden = true;
     colour();
+    latent = [...found.mean];
+    soundSpace.show(found.sounds);
+    maps.retitle(hasSounds() ? "Direction space" : "Latent space");
     const distances = found.clips.map(({ at }) => Math.hypot(at[0] - 45, at[1]));
     goToClip(distances.indexOf(Math.min(...distances)));
     if (live.isPlaying) void live.play();
@@ -170,5 +203,5 @@ export function latentView() {
 
   [run.onchange, model.onchange, clip.onchange] = [chooseRun, open, () => goToClip(clip.selectedIndex)];
   [controls, offer, ...shown].forEach((element) => (element.hidden = true));
-  return { element: html("div", { class: "view" }, html("div", { class: "stack" }, choosing.element, dimensions.element), html("div", { class: "stack" }, maps.element, hearing.element)), enter };
+  return { element: html("div", { class: "view" }, html("div", { class: "stack" }, choosing.element, dimensions.element), html("div", { class: "stack" }, soundSpace.element, maps.element, hearing.element)), enter };
 }
