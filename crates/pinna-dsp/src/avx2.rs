@@ -9,25 +9,31 @@ use pulp::cast;
 use pulp::x86::V3;
 
 use crate::Complex32;
+use crate::vector::Pair;
 
 const LANES: usize = 4;
 
-/// `sums += first · second`, or `sums = first · second` unless it `ADDS`.
-pub(crate) fn products<const ADDS: bool>(
+/// Sets `sums` to the sum of each pair's product, or with `adds` adds that to them.
+/// No slice may be shorter than `sums`.
+pub(crate) fn products<const N: usize>(
     sums: &mut [Complex32],
-    first: &[Complex32],
-    second: &[Complex32],
+    pairs: [Pair; N],
+    adds: bool,
 ) -> usize {
     let Some(simd) = V3::try_new() else { return 0 };
     let sums = sums.as_chunks_mut::<LANES>().0;
-    let [first, second] = [first, second].map(|values| values.as_chunks::<LANES>().0);
-    let done = LANES * sums.len().min(first.len()).min(second.len());
+    let done = LANES * sums.len();
     simd.vectorize(
         #[inline(always)]
-        || {
-            for ((sum, a), b) in sums.iter_mut().zip(first).zip(second) {
-                let term = product(simd, cast(*a), cast(*b));
-                *sum = cast(if ADDS { simd.avx._mm256_add_ps(cast(*sum), term) } else { term });
+        move || {
+            let pairs = pairs.map(|pair| pair.map(|all| &all.as_chunks::<LANES>().0[..sums.len()]));
+            for (index, sum) in sums.iter_mut().enumerate() {
+                let mut total = if adds { cast(*sum) } else { simd.avx._mm256_setzero_ps() };
+                for [a, b] in pairs {
+                    let term = product(simd, cast(a[index]), cast(b[index]));
+                    total = simd.avx._mm256_add_ps(total, term);
+                }
+                *sum = cast(total);
             }
         },
     );

@@ -1,5 +1,7 @@
 //! Uniformly partitioned overlap-save convolution.
 
+use std::iter::{once, repeat};
+
 use crate::folded_fft::FoldedFft;
 use crate::{Complex32, Ears, rise, vector};
 
@@ -88,7 +90,7 @@ impl FadingConvolver {
         }
         for (filter, taps) in self.present.iter_mut().flat_map(|filters| filters.as_mut().zip(taps))
         {
-            let pieces = taps.chunks(self.partition).chain(std::iter::repeat(&[][..]));
+            let pieces = taps.chunks(self.partition).chain(repeat(&[][..]));
             for (spectrum, piece) in filter.spectra.chunks_mut(self.partition).zip(pieces) {
                 self.fft.forward(piece, &[], spectrum);
             }
@@ -117,21 +119,16 @@ impl FadingConvolver {
         for (filters, offset, slope) in present.into_iter().chain(outgoing) {
             for (filter, output) in filters.as_mut().zip(output.as_mut()) {
                 let (first, later) = filter.spectra.split_at(bins);
-                let earlier =
-                    older.chunks(bins).chain(wrapped.chunks(bins)).zip(later.chunks(bins));
-                vector::set_products(&mut self.spectrum, newest, first);
+                let past = older.chunks(bins).chain(wrapped.chunks(bins));
+                let earlier = past.zip(later.chunks(bins)).map(|(past, piece)| [past, piece]);
                 if count == self.partition {
-                    earlier.for_each(|(past, piece)| {
-                        vector::add_products(&mut self.spectrum, past, piece)
-                    });
+                    vector::sum_products(&mut self.spectrum, once([newest, first]).chain(earlier));
                 } else {
                     // The rest of this partition will need the same sum.
                     if self.filled == 0 {
-                        filter.carried.fill(Complex32::ZERO);
-                        earlier.for_each(|(past, piece)| {
-                            vector::add_products(&mut filter.carried, past, piece)
-                        });
+                        vector::sum_products(&mut filter.carried, earlier);
                     }
+                    vector::set_products(&mut self.spectrum, newest, first);
                     self.spectrum.iter_mut().zip(&filter.carried).for_each(|(sum, x)| *sum += x);
                 }
                 let filtered = self.fft.second_block(&mut self.spectrum, self.filled);

@@ -49,53 +49,91 @@ pub fn set_scaled(scaled: &mut [f32], values: &[f32], gain: f32) {
     );
 }
 
+/// Two spectra that are to be multiplied.
+pub(crate) type Pair<'a> = [&'a [Complex32]; 2];
+
 /// `sums += first · second`.
 pub fn add_products(sums: &mut [Complex32], first: &[Complex32], second: &[Complex32]) {
-    multiply::<true>(sums, first, second);
+    multiply(sums, [[first, second]], true);
 }
 
 /// `products = first · second`.
 pub(crate) fn set_products(products: &mut [Complex32], first: &[Complex32], second: &[Complex32]) {
-    multiply::<false>(products, first, second);
+    multiply(products, [[first, second]], false);
 }
 
-fn multiply<const ADDS: bool>(sums: &mut [Complex32], first: &[Complex32], second: &[Complex32]) {
+/// Sets `sums` to the sum of each pair's product. Taking three pairs a pass saves memory traffic.
+pub(crate) fn sum_products<'a>(sums: &mut [Complex32], pairs: impl Iterator<Item = Pair<'a>>) {
+    let (mut pairs, mut adds) = (pairs.fuse(), false);
+    while let Some(first) = pairs.next() {
+        match (pairs.next(), pairs.next()) {
+            (Some(second), Some(third)) => multiply(sums, [first, second, third], adds),
+            (Some(second), None) => multiply(sums, [first, second], adds),
+            _ => multiply(sums, [first], adds),
+        }
+        adds = true;
+    }
+    if !adds {
+        sums.fill(Complex32::ZERO);
+    }
+}
+
+fn multiply<const N: usize>(sums: &mut [Complex32], pairs: [Pair; N], adds: bool) {
+    let count = pairs.as_flattened().iter().fold(sums.len(), |count, all| count.min(all.len()));
+    let sums = &mut sums[..count];
     #[cfg(target_arch = "x86_64")]
-    let done = crate::avx2::products::<ADDS>(sums, first, second);
+    let done = crate::avx2::products(sums, pairs, adds);
     #[cfg(not(target_arch = "x86_64"))]
     let done = 0;
-    for ((sum, a), b) in sums[done..].iter_mut().zip(&first[done..]).zip(&second[done..]) {
-        *sum = if ADDS { *sum + a * b } else { a * b };
+    for (index, sum) in sums.iter_mut().enumerate().skip(done) {
+        let start = if adds { *sum } else { Complex32::ZERO };
+        *sum = pairs.iter().fold(start, |total, [a, b]| total + a[index] * b[index]);
     }
 }
 
 /// `spectrum[k] = exp(nepers[k] + j·(phases[k] + k·slope))`.
 /// The relative error is under 1e-6, plus the rounding of the angle.
 pub fn exponentiate(spectrum: &mut [Complex32], nepers: &[f32], phases: &[f32], slope: f32) {
-    // Short loops over a block overlap in the processor, where one long chain of operations cannot.
-    const BLOCK: usize = 32;
     let count = spectrum.len().min(nepers.len()).min(phases.len());
+    let spectrum = &mut spectrum[..count];
     vectorised(
         #[inline(always)]
         || {
-            for (first, values) in (0..).step_by(BLOCK).zip(spectrum[..count].chunks_mut(BLOCK)) {
-                let block = |all: &[f32]| match all[first..].first_chunk::<BLOCK>() {
-                    Some(whole) => *whole,
-                    None => std::array::from_fn(|lane| all.get(first + lane).map_or(0.0, |&x| x)),
-                };
-                let [mut gains, mut angles] = [block(nepers), block(phases)];
-                gains.iter_mut().for_each(|gain| *gain = exponential::<true>(*gain));
-                for (lane, (angle, gain)) in angles.iter_mut().zip(&mut gains).enumerate() {
-                    let sign;
-                    (*angle, sign) = reduced(*angle + (first as i32 + lane as i32) as f32 * slope);
-                    *gain *= sign;
-                }
-                for (value, (&angle, gain)) in values.iter_mut().zip(angles.iter().zip(&gains)) {
-                    *value = phasor(angle) * *gain;
-                }
-            }
+            let done = exponentiate_blocks::<32>(spectrum, nepers, phases, slope, 0);
+            let done = exponentiate_blocks::<8>(spectrum, nepers, phases, slope, done);
+            exponentiate_blocks::<1>(spectrum, nepers, phases, slope, done);
         },
     );
+}
+
+/// Does the whole blocks from bin `first` on, and gives the bin after them. Short loops over a
+/// block overlap in the processor, where one long chain of operations cannot.
+#[inline(always)]
+fn exponentiate_blocks<const BLOCK: usize>(
+    spectrum: &mut [Complex32],
+    nepers: &[f32],
+    phases: &[f32],
+    slope: f32,
+    mut first: usize,
+) -> usize {
+    let inputs = nepers[first..].as_chunks::<BLOCK>().0.iter().zip(phases[first..].as_chunks().0);
+    for (values, (&gains, &angles)) in spectrum[first..].as_chunks_mut().0.iter_mut().zip(inputs) {
+        let values: &mut [Complex32; BLOCK] = values;
+        let [mut gains, mut angles] = [gains, angles];
+        for gain in &mut gains {
+            *gain = exponential::<true>(*gain);
+        }
+        for (lane, (angle, gain)) in angles.iter_mut().zip(&mut gains).enumerate() {
+            let sign;
+            (*angle, sign) = reduced(((first + lane) as i32 as f32).mul_add(slope, *angle));
+            *gain *= sign;
+        }
+        for (value, (&angle, gain)) in values.iter_mut().zip(angles.iter().zip(&gains)) {
+            *value = phasor(angle) * *gain;
+        }
+        first += BLOCK;
+    }
+    first
 }
 
 /// `angle` less the nearest multiple of π, and the cosine of that multiple.
@@ -104,10 +142,10 @@ fn reduced(angle: f32) -> (f32, f32) {
     // π in two parts, so that the first product is exact.
     const PI_HIGH: f32 = 3.140_625;
     const PI_LOW: f32 = (std::f64::consts::PI - PI_HIGH as f64) as f32;
-    let shifted = angle * (1.0 / PI) + ROUNDER;
+    let shifted = angle.mul_add(1.0 / PI, ROUNDER);
     let half_turns = shifted - ROUNDER;
     let sign = f32::from_bits(1f32.to_bits() | shifted.to_bits() << 31);
-    (angle - half_turns * PI_HIGH - half_turns * PI_LOW, sign)
+    (half_turns.mul_add(-PI_LOW, half_turns.mul_add(-PI_HIGH, angle)), sign)
 }
 
 /// `exp(j·angle)` by Taylor series, within a quarter turn of 0.

@@ -20,7 +20,7 @@ use voice::Stage;
 
 /// A span's history is rendered twice, so a span is at least this many times as long.
 const SPAN_OVER_HISTORY: usize = 8;
-const LEAST_SPAN: usize = 1 << 15;
+const LEAST_SPAN: usize = 1 << 16;
 const SPANS_PER_THREAD: usize = 4;
 /// Over all voices, so that a crowded scene on many cores still fits in memory.
 const BATCH_SAMPLES: usize = 1 << 25;
