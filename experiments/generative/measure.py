@@ -94,6 +94,11 @@ def main() -> None:
     for name in ("interpolation", "nearest", "mean"):
         print_row(name, *(run["baselines"][name]["generated"] for run in runs))
 
+    polar = polar_runs(folder, runs[0]["seconds"]["generative"])
+    print("Seconds of training:", [run["seconds"]["generative"] for run in runs])
+    print("The same for polar:", [run["seconds"]["stereo"] for run in polar])
+    print_row("polar, test", *(run["models"]["stereo"]["test"] for run in polar))
+
     for setting in ("generative.detail=0", "generative.swap_weight=0"):
         splits = train(folder / setting.split(".")[1], setting)["models"]["generative"]
         print_row(f"{setting}, generated", splits["generated"])
@@ -113,11 +118,6 @@ def main() -> None:
     for split in ("train", "generated", "true-sound"):
         print_row(f"all {len(files)} recorded sounds, {split}", splits[split])
     print("Separation:", splits["separation"])
-
-    polar = polar_runs(folder, runs[0]["seconds"]["generative"])
-    print("Seconds of training:", [run["seconds"]["generative"] for run in runs])
-    print("The same for polar:", [run["seconds"]["stereo"] for run in polar])
-    print_row("polar, test", *(run["models"]["stereo"]["test"] for run in polar))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ use pinna_dsp::{Mclt, peak};
 
 use crate::support::*;
 
-const CLIP_FRAMES: usize = 41 * 64;
+const CLIP_FRAMES: usize = 45 * 128;
 const NAMES: [&str; 8] = ["bell", "chirp", "claps", "drop", "drum", "pluck", "voice", "wind"];
 
 static RUN: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -30,8 +30,9 @@ fn generate(folder: &Path, arguments: &str) -> Vec<[f32; 2]> {
 /// The RMS difference in dB of two clips' left spectrograms, down to 50 dB under the first's peak.
 fn distance_db(first: &[[f32; 2]], second: &[[f32; 2]]) -> f32 {
     let powers = |clip: &[[f32; 2]]| -> Vec<f32> {
-        let left: Vec<f32> = clip[..CLIP_FRAMES].iter().map(|frame| frame[0]).collect();
-        Mclt::new(64).forward(&left).iter().map(|cell| cell.norm_sqr()).collect()
+        // The next playing's filter starts to ring in the last frame.
+        let left: Vec<f32> = clip[..CLIP_FRAMES - 128].iter().map(|frame| frame[0]).collect();
+        Mclt::new(128).forward(&left).iter().map(|cell| cell.norm_sqr()).collect()
     };
     let (first, second) = (powers(first), powers(second));
     let floor = 1e-5 * peak(&first);
@@ -166,9 +167,9 @@ fn what_cannot_be_generated_or_learnt_is_refused() {
     );
     fail(
         &folder,
-        "run generative --set representation.frames=8",
+        "run generative --set generative.strides=16,8",
         1,
-        &["`generative.strides`", "16"],
+        &["`generative.strides`", "128"],
     );
 }
 
@@ -197,6 +198,6 @@ fn a_killed_run_resumes_and_repeats_exactly() {
 fn its_first_losses_are_the_cpus_on_any_device() {
     let folder = folder_with_config("generative devices");
     let call = "run small.toml --set training.generative_steps=3 --set data.max_directions=8 --set data.sounds= \
-                --set representation.frames=24 --set generative.batch=3";
+                --set generative.batch=3";
     assert_losses_are_the_cpus(&folder, call, 24);
 }

@@ -49,6 +49,19 @@ pub fn set_scaled(scaled: &mut [f32], values: &[f32], gain: f32) {
     );
 }
 
+/// `blend = Σ gain · values` over three sources in one pass, as far as all reach.
+pub fn set_blend(blend: &mut [f32], sources: [(&[f32], f32); 3]) {
+    let [(a, a_gain), (b, b_gain), (c, c_gain)] = sources;
+    vectorised(
+        #[inline(always)]
+        || {
+            for (slot, ((a, b), c)) in blend.iter_mut().zip(a.iter().zip(b).zip(c)) {
+                *slot = a_gain * a + b_gain * b + c_gain * c;
+            }
+        },
+    );
+}
+
 /// Two spectra that are to be multiplied.
 pub(crate) type Pair<'a> = [&'a [Complex32]; 2];
 

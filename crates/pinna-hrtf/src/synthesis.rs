@@ -14,6 +14,10 @@ const ROLL_OFF: f32 = 0.08;
 const LEAST_LINEAR_DELAY: f64 = 14.0;
 /// Bins above this hold under a thousandth of the ITD's low-pass.
 const ITD_BAND_HZ: f64 = 3600.0;
+/// Whole blocks of so many bins are far quicker to exponentiate, so that band is padded with bins
+/// that are too weak to count.
+const PADDED_BINS: usize = 32;
+const PADDING_NEPERS: f32 = -30.0;
 
 /// One ear's bins 0 to N/2, as two rows: nepers then phases, or real then imaginary parts.
 pub(crate) type Rows<'a> = (&'a [f32], &'a [f32]);
@@ -41,6 +45,7 @@ impl Synthesiser {
         vector::exponentiate(&mut unit_delay, &zeros, &zeros, -TAU / size as f32);
         let edge = (ROLL_OFF * bins as f32).ceil();
         let low_bins = ((ITD_BAND_HZ / f64::from(rate) * size as f64) as usize).clamp(2, bins - 1);
+        let padded_bins = low_bins.next_multiple_of(PADDED_BINS).min(bins);
         Self {
             fft: RealFft::new(size),
             spectrum: vec![Complex32::ZERO; bins],
@@ -50,7 +55,7 @@ impl Synthesiser {
             low_pass: (0..low_bins)
                 .map(|bin| itd_low_pass_power(bin, size, rate).ln() as f32)
                 .collect(),
-            cross: (vec![0.0; low_bins], vec![0.0; low_bins]),
+            cross: (vec![PADDING_NEPERS; padded_bins], vec![0.0; padded_bins]),
             response: Hrir::new(Ears::new(vec![0.0; length], Vec::new()), rate),
         }
     }
@@ -88,19 +93,27 @@ impl Synthesiser {
     /// from zero, with the curvature that the peak itself would have.
     fn own_itd(&mut self, Ears { left, right }: Ears<Rows>) -> f64 {
         let (radians_per_bin, (nepers, phases)) = (-self.slope(1.0), &mut self.cross);
-        for (bin, (neper, phase)) in nepers.iter_mut().zip(phases.iter_mut()).enumerate() {
-            (*neper, *phase) =
-                (left.0[bin] + right.0[bin] + self.low_pass[bin], right.1[bin] - left.1[bin]);
+        let count = self.low_pass.len();
+        let low_nepers = &mut nepers[..count];
+        for (neper, (low_pass, (left, right))) in
+            low_nepers.iter_mut().zip(self.low_pass.iter().zip(left.0.iter().zip(right.0)))
+        {
+            *neper = left + right + low_pass;
+        }
+        for (phase, (left, right)) in phases[..count].iter_mut().zip(left.1.iter().zip(right.1)) {
+            *phase = right - left;
         }
         // Only ratios matter, and this keeps the powers of a very quiet set within range.
-        let strongest = nepers.iter().copied().fold(f32::MIN, f32::max);
-        nepers.iter_mut().for_each(|neper| *neper -= strongest);
+        let strongest =
+            low_nepers.iter().fold(f32::MIN, |most, &x| if x > most { x } else { most });
+        low_nepers.iter_mut().for_each(|neper| *neper -= strongest);
         let cross = &mut self.spectrum[..nepers.len()];
-        vector::exponentiate(cross, nepers, &self.zeros, 0.0);
-        let curvature = sum_over_bins(cross, |x, bin| x.re * bin * bin);
-        let mut slope = 0.0;
+        let (mut slope, mut curvature) = (0.0, None);
         for _ in 0..3 {
             vector::exponentiate(cross, nepers, phases, slope);
+            let curvature = curvature.get_or_insert_with(|| {
+                sum_over_bins(cross, |x, bin| x.norm_sqr().sqrt() * bin * bin)
+            });
             slope -= sum_over_bins(cross, |x, bin| x.im * bin) / curvature.max(1e-20);
         }
         f64::from(slope / radians_per_bin)

@@ -167,13 +167,17 @@ impl Interpolator {
             self.features.width(),
             "the workspace belongs to another interpolator"
         );
-        let mut is_begun = false;
+        // Most directions blend three rows, so the first three are held back for one pass.
+        let (mut first, mut count) = ([(&self.spheres[0].rows[..], 0.0); 3], 0);
         let mut add = |sphere: usize, index: usize, weight: f64| {
-            let source = &self.spheres[sphere].rows[index * row.len()..];
-            if std::mem::replace(&mut is_begun, true) {
-                vector::add_scaled(row, source, weight as f32);
-            } else {
-                vector::set_scaled(row, source, weight as f32);
+            let source = (&self.spheres[sphere].rows[index * row.len()..], weight as f32);
+            match first.get_mut(count) {
+                Some(slot) => *slot = source,
+                None => vector::add_scaled(row, source.0, source.1),
+            }
+            count += 1;
+            if count == first.len() {
+                vector::set_blend(row, first);
             }
         };
         let distance_m = self.measured_distance_m(distance_m.unwrap_or(self.usual_distance_m));
@@ -194,8 +198,8 @@ impl Interpolator {
                 }
             }
         }
-        if !is_begun {
-            row.fill(0.0);
+        if count < first.len() {
+            vector::set_blend(row, first);
         }
         self.features.synthesise(row, synthesiser);
         &synthesiser.response

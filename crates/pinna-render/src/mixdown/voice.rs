@@ -74,39 +74,53 @@ impl Stage<'_> {
         {
             return;
         }
-        // The streaming renderer needs a run-up, whose output is dropped.
-        let run_up = self.reach(voice);
-        let mut ears = Ears::new(0.0, 0.0).map(|zero| vec![zero; run_up + length]);
-        let (origin, target) = (start as i64 - run_up as i64, ears.as_mut().map(Vec::as_mut_slice));
-        match self.engine {
-            Engine::OverlapAdd(windows) => self.by_windows(windows, voice, excerpt, origin, target),
-            _ => self.by_streaming(voice, excerpt, origin, target),
+        let Some(ear) = voice.only_ear else { return self.add_both(voice, excerpt, start, output) };
+        let mut ears = silence(length);
+        self.add_both(voice, excerpt, start, ears.as_mut().map(Vec::as_mut_slice));
+        if let Some((sums, own)) = output.zip(ears).into_iter().nth(ear) {
+            vector::add_scaled(sums, &own, 1.0);
         }
-        for (ear, (sums, own)) in output.zip(ears).into_iter().enumerate() {
-            if voice.only_ear.is_none_or(|only| only == ear) {
+    }
+
+    fn add_both(&self, voice: &Voice, excerpt: &Excerpt, start: usize, output: Ears<&mut [f32]>) {
+        // Both engines need a run-up, whose output is dropped.
+        let run_up = self.reach(voice);
+        let origin = start as i64 - run_up as i64;
+        if let Engine::OverlapAdd(windows) = self.engine {
+            let mut ears = silence(run_up + output.left.len());
+            self.by_windows(windows, voice, excerpt, origin, ears.as_mut().map(Vec::as_mut_slice));
+            for (sums, own) in output.zip(ears) {
                 vector::add_scaled(sums, &own[run_up..], 1.0);
             }
+            return;
         }
+        let mut renderer = StreamingRenderer::new(self.interpolator.clone(), self.block(voice));
+        renderer.set_head(self.head.at(0.0));
+        let mut dropped = silence(run_up);
+        let dropped = dropped.as_mut().map(Vec::as_mut_slice);
+        self.by_streaming(&mut renderer, voice, excerpt, origin, dropped);
+        self.by_streaming(&mut renderer, voice, excerpt, start as i64, output);
     }
 
     fn by_streaming(
         &self,
+        renderer: &mut StreamingRenderer,
         voice: &Voice,
         excerpt: &Excerpt,
         origin: i64,
         output: Ears<&mut [f32]>,
     ) {
-        let (mut renderer, step) = (
-            StreamingRenderer::new(self.interpolator.clone(), self.block(voice)),
-            self.step(voice),
-        );
-        let input =
-            excerpt.samples[(origin - excerpt.start) as usize..][..output.left.len()].chunks(step);
-        for (index, (input, (left, right))) in
-            input.zip(output.left.chunks_mut(step).zip(output.right.chunks_mut(step))).enumerate()
-        {
+        let step = self.step(voice);
+        let input = &excerpt.samples[(origin - excerpt.start) as usize..][..output.left.len()];
+        let outputs = output.left.chunks_mut(step).zip(output.right.chunks_mut(step));
+        let head_turns = !self.head.is_still();
+        for (index, (input, (left, right))) in input.chunks(step).zip(outputs).enumerate() {
             // A fade arrives where the source is when it ends.
-            renderer.set_position(self.position(voice, origin + ((index + 1) * step) as i64));
+            let time_s = self.time_s(origin + ((index + 1) * step) as i64);
+            renderer.set_position(self.place(voice, time_s));
+            if head_turns {
+                renderer.set_head(self.head.at(time_s));
+            }
             renderer.process_adding(input, Ears::new(left, right));
         }
     }
@@ -125,7 +139,9 @@ impl Stage<'_> {
         for centre in
             windows.centres(origin + windows.length() as i64..origin + output.left.len() as i64)
         {
-            let position = self.position(voice, centre);
+            let time_s = self.time_s(centre);
+            let mut position = self.place(voice, time_s);
+            position.direction = self.head.at(time_s).relative(position.direction);
             if heard.replace(position) != Some(position) {
                 filter.set_response(self.interpolator.response_in(
                     &mut workspace,
@@ -142,14 +158,17 @@ impl Stage<'_> {
         }
     }
 
-    /// Relative to the head, at an output sample.
-    fn position(&self, voice: &Voice, sample: i64) -> Position {
-        let rate = self.interpolator.rate();
-        let time_s = sample as f64 / f64::from(rate);
-        let mut position = voice
-            .trajectory
-            .position(time_s - rate.seconds(voice.sounding.start), voice.duration_s);
-        position.direction = self.head.at(time_s).relative(position.direction);
-        position
+    fn time_s(&self, output_sample: i64) -> f64 {
+        output_sample as f64 / f64::from(self.interpolator.rate())
     }
+
+    /// Where the voice is in the room, at a time of the output.
+    fn place(&self, voice: &Voice, time_s: f64) -> Position {
+        let start_s = self.interpolator.rate().seconds(voice.sounding.start);
+        voice.trajectory.position(time_s - start_s, voice.duration_s)
+    }
+}
+
+fn silence(length: usize) -> Ears<Vec<f32>> {
+    Ears::new(vec![0.0; length], vec![0.0; length])
 }
