@@ -24,6 +24,28 @@ fn smoke_scores_every_model_and_baseline_on_every_split() {
 }
 
 #[test]
+fn a_simulated_listener_does_best_with_the_true_responses() {
+    let metrics = json(&SMOKE.join("metrics.json"));
+    let heard = |group: &str, name: &str, split: &str| {
+        metrics[group][name][split]["heard_angle_error_deg"].as_f64()
+    };
+    for split in ["test", "generated"] {
+        let best = heard("baselines", "own-ears", split).unwrap();
+        assert!(best < heard("baselines", "nearest", split).unwrap());
+        for model in ["mono", "parallel", "stereo", "filter"] {
+            // Answers at random would be 90° off.
+            assert!(
+                (best - 2.0..75.0).contains(&heard("models", model, split).unwrap()),
+                "{model}"
+            );
+        }
+        assert_eq!(heard("baselines", "mean", split), None);
+    }
+    let report = std::fs::read_to_string(SMOKE.join("report.html")).unwrap();
+    assert!(report.find("Heard error").unwrap() < report.find("Direction error").unwrap());
+}
+
+#[test]
 fn even_the_smoke_models_learn_direction() {
     let metrics = json(&SMOKE.join("metrics.json"));
     for model in ["mono", "parallel", "stereo", "filter"] {

@@ -84,3 +84,41 @@ fn a_sparse_set_is_upsampled_to_another_s_grid_and_scored() {
     }
     assert!(contents(&folder) == before);
 }
+
+#[test]
+fn localise_compare_and_rank_tell_a_worse_set_from_a_better() {
+    let folder = scratch("localise");
+    let kemar = HrirSet::kemar();
+    let write = |count: usize, name: &str| {
+        kemar.subset(&kemar.spread(count)).unwrap().write(&folder.join(name), None, "").unwrap();
+    };
+    write(6, "sparse.sofa");
+    write(60, "some.sofa");
+    succeed(&folder, "hrtf upsample sparse.sofa --like builtin:kemar -o rough.sofa");
+    let call = "hrtf localise builtin:kemar rough.sofa";
+    let heard = printed_json(&folder, &format!("{call} -o heard.html --features features.csv"));
+    for key in ["lateral_error_deg", "polar_error_deg", "quadrant_error_percent", "angle_error_deg"]
+    {
+        assert!(heard[key].as_f64().unwrap() > heard["own"][key].as_f64().unwrap(), "{heard}");
+        let compared = printed_json(&folder, "hrtf compare builtin:kemar rough.sofa");
+        assert_eq!(compared["localisation"][key], heard[key]);
+    }
+    let page = std::fs::read_to_string(folder.join("heard.html")).unwrap();
+    assert_eq!(page.matches("<svg").count(), 4);
+    let features = std::fs::read_to_string(folder.join("features.csv")).unwrap();
+    assert_eq!(features.lines().map(|line| line.split(',').count()).collect::<Vec<_>>(), [60; 711]);
+
+    let ranking =
+        printed_json(&folder, "hrtf rank some.sofa")["ranking"].as_array().unwrap().clone();
+    let angle = |row: &serde_json::Value| row["localisation"]["angle_error_deg"].as_f64().unwrap();
+    let nearest = ranking.iter().find(|row| row["method"] == "nearest").unwrap();
+    assert!(angle(&ranking[0]) < angle(nearest));
+
+    fail(&folder, "hrtf localise sparse.sofa -o no.html", 1, &["sparse.sofa", "whole sphere"]);
+    fail(&folder, &format!("{call} --trials 99999 -o no.html"), 1, &["--trials 14084"]);
+    fail(&folder, &format!("{call} -o rough.sofa"), 1, &["rough.sofa", "input"]);
+    fail(&folder, &format!("{call} -o no.html --features no.html"), 2, &["--features"]);
+    assert!(!folder.join("no.html").exists());
+    let unheard = &printed_json(&folder, "hrtf compare sparse.sofa rough.sofa")["localisation"];
+    assert!(unheard["angle_error_deg"].is_null() && unheard["reason"].is_string());
+}

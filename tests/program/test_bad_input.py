@@ -52,6 +52,7 @@ SETS = [
     "hrtf process [ears.sofa] --diffuse-field -o out.sofa",
     "hrtf upsample [ears.sofa] --model people-run -o out.sofa",
     "hrtf compare [ears.sofa] builtin:kemar",
+    "hrtf localise builtin:kemar [ears.sofa] --trials 1 -o out.html",
     "hrtf rank [ears.sofa]",
     "validate --hrtf [ears.sofa] --directions 1",
     "crossfeed sound.wav --method bolanos --hrtf [ears.sofa] -o out.wav",

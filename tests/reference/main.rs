@@ -2,6 +2,7 @@
 
 mod annoyance;
 mod interpolation;
+mod localisation;
 mod loudness;
 mod quality;
 mod reading;

@@ -120,7 +120,7 @@ fn counterpart<'a>(
 }
 
 /// The whole-sample lag at which the envelopes of the low-passed ears correlate best.
-fn envelope_itd_s(response: &Hrir) -> Option<f64> {
+pub(crate) fn envelope_itd_s(response: &Hrir) -> Option<f64> {
     ild_db(response.taps())?;
     let rate = response.rate();
     let low_pass =

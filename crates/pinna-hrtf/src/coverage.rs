@@ -22,11 +22,8 @@ impl Coverage {
     /// `directions` must not be empty.
     pub fn of(directions: &[Direction]) -> Self {
         let count = directions.len().clamp(100, MAX_PROBES);
-        let golden_angle = 180.0 * (3.0 - 5f64.sqrt());
         let probe = |index: usize| {
-            let height = 2.0 * index as f64 / (count - 1) as f64 - 1.0;
-            let probe =
-                Direction::from_any_angles(golden_angle * index as f64, height.asin().to_degrees());
+            let probe = on_spiral(index, 2.0 * index as f64 / (count - 1) as f64 - 1.0);
             let nearest = probe.nearest(directions.iter().copied()).unwrap_or(0);
             (probe, probe.angle_to(directions[nearest]).0)
         };
@@ -51,6 +48,18 @@ impl Coverage {
         let empty = self.probes.iter().filter(is_empty).map(|&(probe, _)| probe);
         if self.largest_hole().is_some() { empty.collect() } else { Vec::new() }
     }
+}
+
+/// So many directions, each of which stands for the same area.
+pub(crate) fn fibonacci_lattice(count: usize) -> Vec<Direction> {
+    let height = |index: usize| (2 * index + 1) as f64 / count as f64 - 1.0;
+    (0..count).map(|index| on_spiral(index, height(index))).collect()
+}
+
+/// The direction at this `height` that is turned by `index` golden angles.
+fn on_spiral(index: usize, height: f64) -> Direction {
+    let golden_angle = 180.0 * (3.0 - 5f64.sqrt());
+    Direction::from_any_angles(golden_angle * index as f64, height.asin().to_degrees())
 }
 
 /// That of so many even directions.

@@ -210,20 +210,24 @@ impl HrirSet {
     /// Indices of up to `count` directions spread evenly: the one nearest the front, then always
     /// the one farthest from those chosen.
     pub fn spread(&self, count: usize) -> Vec<usize> {
-        let directions = self.directions();
-        let mut closeness = vec![f64::NEG_INFINITY; directions.len()];
-        let mut next = Direction::FRONT.nearest(directions.iter().copied());
-        let mut chosen = Vec::new();
-        while let Some(index) = next.filter(|_| chosen.len() < count) {
-            chosen.push(index);
-            for (closeness, direction) in closeness.iter_mut().zip(&directions) {
-                *closeness = closeness.max(dot(direction.vector(), directions[index].vector()));
-            }
-            let open = (0..directions.len()).filter(|&other| closeness[other] <= SAME_DIRECTION);
-            next = open.min_by(|&a, &b| closeness[a].total_cmp(&closeness[b]));
-        }
-        chosen
+        spread(&self.directions(), count)
     }
+}
+
+/// See [`HrirSet::spread`].
+pub(crate) fn spread(directions: &[Direction], count: usize) -> Vec<usize> {
+    let mut closeness = vec![f64::NEG_INFINITY; directions.len()];
+    let mut next = Direction::FRONT.nearest(directions.iter().copied());
+    let mut chosen = Vec::new();
+    while let Some(index) = next.filter(|_| chosen.len() < count) {
+        chosen.push(index);
+        for (closeness, direction) in closeness.iter_mut().zip(directions) {
+            *closeness = closeness.max(dot(direction.vector(), directions[index].vector()));
+        }
+        let open = (0..directions.len()).filter(|&other| closeness[other] <= SAME_DIRECTION);
+        next = open.min_by(|&a, &b| closeness[a].total_cmp(&closeness[b]));
+    }
+    chosen
 }
 
 pub(crate) fn is_same_direction(a: Direction, b: Direction) -> bool {

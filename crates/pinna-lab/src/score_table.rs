@@ -3,7 +3,7 @@
 use std::fmt;
 
 use pinna_corpus::Part;
-use pinna_family::DataKind;
+use pinna_family::{DataKind, Heard};
 
 use crate::catalogue::Catalogue;
 use crate::lab::Lab;
@@ -39,9 +39,8 @@ impl fmt::Display for Metrics {
 
 fn write_table(metrics: &Metrics, catalogue: &Catalogue, out: &mut fmt::Formatter) -> fmt::Result {
     let names = metrics.names_scored_on_clips(catalogue);
-    let mut measures = main_measures(&catalogue.measures);
+    let measures = main_measures(&catalogue.measures);
     let figures = metrics.figures(catalogue);
-    measures.retain(|measure| figures.iter().any(|(figure, _)| figure.metric == measure.key));
     let label = |&(name, is_baseline): &(&str, bool)| {
         if is_baseline { format!("{name} (baseline)") } else { name.into() }
     };
@@ -49,7 +48,11 @@ fn write_table(metrics: &Metrics, catalogue: &Catalogue, out: &mut fmt::Formatte
         names.iter().map(|name| label(name).len()).fold(LEAST_LABEL_WIDTH, usize::max);
 
     for split in SPLITS.map(ScoredSplit::name) {
-        if figures.iter().all(|(figure, _)| figure.split != split) {
+        let mut measures = measures.clone();
+        measures.retain(|measure| {
+            figures.iter().any(|(figure, _)| figure.split == split && figure.metric == measure.key)
+        });
+        if measures.is_empty() {
             continue;
         }
         write!(out, "{split:<label_width$}  ")?;
@@ -71,6 +74,13 @@ fn write_table(metrics: &Metrics, catalogue: &Catalogue, out: &mut fmt::Formatte
     }
     if !metrics.held_out.is_empty() {
         writeln!(out, "Outside train, the {} are unseen.", metrics.held_out_in_words())?;
+    }
+    if let Some(own) = metrics.get(Heard::OWN_EARS, ScoredSplit::Generated.name(), Heard::ANGLE.key)
+    {
+        writeln!(
+            out,
+            "The heard error is a simulated listener's, who errs by {own:.1}° with the true responses."
+        )?;
     }
     let first = names.first().map_or("", |(name, _)| name);
     let Sample { clips, of, .. } = metrics.sample(first, ScoredSplit::TRAIN);

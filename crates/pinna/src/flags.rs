@@ -43,6 +43,11 @@ pub fn open_sofa(path: Option<&Path>) -> Result<SofaFile, FileError> {
 /// The set in a file, with a warning if it would put sounds on the wrong side.
 pub fn usable_set(file: &SofaFile, progress: &dyn Progress) -> Result<HrirSet, FileError> {
     let set = file.set()?;
+    warn_if_reversed(&set, file, progress);
+    Ok(set)
+}
+
+pub fn warn_if_reversed(set: &HrirSet, file: &SofaFile, progress: &dyn Progress) {
     if set.is_reversed() == Some(true) {
         progress.warn(&format!(
             "In {}, sources on the left are louder in the right ear. It is used as it is; \
@@ -50,7 +55,6 @@ pub fn usable_set(file: &SofaFile, progress: &dyn Progress) -> Result<HrirSet, F
             file.path().display()
         ));
     }
-    Ok(set)
 }
 
 /// Warns if one of the `wanted` directions lies far from all of the set's.

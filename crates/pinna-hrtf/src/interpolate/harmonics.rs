@@ -73,6 +73,15 @@ impl Harmonics {
     }
 }
 
+/// `[direction, harmonic]`, for the harmonics up to this `order`. Each has a mean square of 1.
+pub(crate) fn harmonics_at(directions: &[Direction], order: usize) -> Array2<f64> {
+    let mut basis = Array2::zeros((directions.len(), (order + 1).pow(2)));
+    for (mut row, &direction) in basis.outer_iter_mut().zip(directions) {
+        Harmonics { order }.weigh(direction, |index, value| row[index] = value);
+    }
+    basis
+}
+
 /// The order and the solver `(ΦᵀΦ + λD)⁻¹Φᵀ` with the least leave-one-out error on the first
 /// `measured` of `places`.
 fn choose(
@@ -84,10 +93,7 @@ fn choose(
     let usable = ORDERS.into_iter().filter(|order| (order + 1).pow(2) <= places.len());
     let (mut best, mut setbacks) = (None::<(f64, usize, Array2<f64>)>, 0);
     for order in order.map_or_else(|| usable.collect(), |order| vec![order]) {
-        let mut basis = Array2::zeros((places.len(), (order + 1).pow(2)));
-        for (mut row, &place) in basis.outer_iter_mut().zip(places) {
-            Harmonics { order }.weigh(place, |index, value| row[index] = value);
-        }
+        let basis = harmonics_at(places, order);
         let gram = basis.t().dot(&basis);
         let trial = |penalty: &f64| {
             let mut system = gram.clone();

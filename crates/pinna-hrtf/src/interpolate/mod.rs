@@ -11,6 +11,7 @@ mod tetrahedra;
 use pinna_dsp::{SampleRate, vector};
 use rayon::prelude::*;
 
+pub(crate) use harmonics::harmonics_at;
 pub use options::{Domain, Method};
 
 use crate::mesh::Scaling;

@@ -16,6 +16,7 @@ use pinna_files::{FileError, guard_reader};
 
 use crate::{Direction, HrirSet};
 use read::text;
+use responses::Delays;
 use storage::unreadable;
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
@@ -126,7 +127,12 @@ impl SofaFile {
     /// responses. Stored delays become part of the taps. Any other content is
     /// [`FileError::Unsupported`].
     pub fn set(&self) -> Result<HrirSet, FileError> {
-        guard_reader(&self.path, || self.responses())
+        guard_reader(&self.path, || self.responses(Delays::Applied))
+    }
+
+    /// As [`set`](Self::set), but without the stored delays, as some other programs read a file.
+    pub fn set_without_delays(&self) -> Result<HrirSet, FileError> {
+        guard_reader(&self.path, || self.responses(Delays::Ignored))
     }
 
     /// As [`set`](Self::set), for any number of receivers.
@@ -138,7 +144,12 @@ impl SofaFile {
                 direction: sources.get(index).map(|source: &(Direction, f64)| source.0),
                 responses,
             };
-            Ok(self.receivers_responses(layout)?.into_iter().enumerate().map(reception).collect())
+            Ok(self
+                .receivers_responses(layout, Delays::Applied)?
+                .into_iter()
+                .enumerate()
+                .map(reception)
+                .collect())
         })
     }
 

@@ -17,8 +17,15 @@ pub(super) struct Taps {
     pub rate: SampleRate,
 }
 
+/// What becomes of `Data.Delay`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Delays {
+    Applied,
+    Ignored,
+}
+
 impl SofaFile {
-    pub(super) fn responses(&self) -> Result<HrirSet, FileError> {
+    pub(super) fn responses(&self, delays: Delays) -> Result<HrirSet, FileError> {
         let layout = self.layout()?;
         if layout.receivers != 2 {
             return Err(self.unsupported(&format!("has {} receiver(s)", layout.receivers)));
@@ -29,12 +36,16 @@ impl SofaFile {
             Measurement::new(direction, distance_m, Hrir::new(Ears::new(left, right), ears[0].rate))
         };
         let measurements =
-            sources.into_iter().zip(self.receivers_responses(layout)?).map(measurement);
+            sources.into_iter().zip(self.receivers_responses(layout, delays)?).map(measurement);
         HrirSet::new(measurements.collect()).map_err(|problem| self.malformed(&problem.to_string()))
     }
 
-    /// `[direction][receiver]`, with the stored delays.
-    pub(super) fn receivers_responses(&self, layout: Layout) -> Result<Vec<Vec<Sound>>, FileError> {
+    /// `[direction][receiver]`.
+    pub(super) fn receivers_responses(
+        &self,
+        layout: Layout,
+        choice: Delays,
+    ) -> Result<Vec<Vec<Sound>>, FileError> {
         let Taps { samples, length: stored, rate } = match layout.data {
             Data::ImpulseResponses => Taps {
                 samples: self.data("Data.IR", layout)?,
@@ -44,7 +55,10 @@ impl SofaFile {
             Data::TransferFunctions => self.taps_of_spectra(layout)?,
             Data::Sections => self.taps_of_sections(layout)?,
         };
-        let delays = self.delays(layout, rate)?;
+        let mut delays = self.delays(layout, rate)?;
+        if choice == Delays::Ignored {
+            delays.fill(0.0);
+        }
         let longest = delays.iter().fold(0.0, |longest: f64, &delay| longest.max(delay));
         let is_fractional = delays.iter().any(|delay| delay.fract() != 0.0);
         let length = stored + longest.ceil() as usize + usize::from(is_fractional) * DELAY_LEAD;

@@ -5,6 +5,7 @@ mod cues;
 mod diagnosis;
 mod geometry;
 mod interpolation;
+mod localisation;
 mod processing;
 mod sets;
 mod sofa;

@@ -5,7 +5,7 @@
 mod perceptual;
 mod spatial;
 
-use pinna_family::{Measure, Metric, ScoredPair};
+use pinna_family::{Heard, Measure, Metric, ScoredPair};
 
 pub(crate) use perceptual::is_outside_peaq_range;
 
@@ -51,9 +51,11 @@ const fn angle(key: &'static str, name: &'static str) -> Measure {
     Measure::new(key, name, "°").with_decimals(1).with_tolerance(0.2, 3.0)
 }
 
-/// Those of `measures` that a table in the terminal shows.
+/// Those of `measures` that a table in the terminal shows. The heard error takes the place of the
+/// direction error, which on a dense grid is the grid's spacing for every model.
 pub(crate) fn main_measures(measures: &[Measure]) -> Vec<Measure> {
-    measures.iter().copied().filter(|measure| !DETAILED.contains(measure)).collect()
+    let main = measures.iter().filter(|measure| !DETAILED.contains(measure));
+    main.map(|&measure| if measure == DIRECTION { Heard::ANGLE } else { measure }).collect()
 }
 
 /// The built-in metric of this measure, on one pair.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use pinna_corpus::Part;
-use pinna_family::Means;
+use pinna_family::{Heard, Means};
 use pinna_files::FileError;
 use serde::{Deserialize, Serialize};
 
@@ -114,7 +114,7 @@ impl Metrics {
         let mut names = self.names(catalogue);
         names.retain(|&(name, is_baseline)| {
             let table = if is_baseline { &self.means.baselines } else { &self.means.models };
-            table[name].contains_key(ScoredSplit::Generated.name())
+            name != Heard::OWN_EARS && table[name].contains_key(ScoredSplit::Generated.name())
         });
         names
     }

@@ -1,6 +1,6 @@
 //! The ways of making a person's set that a run compares, and what it measures on each.
 
-use pinna_family::Measure;
+use pinna_family::{Heard, Measure};
 use pinna_hrtf::{Direction, Domain, HrirSet, Interpolator, Method};
 
 use super::{NAME, SubjectModel};
@@ -8,11 +8,13 @@ use super::{NAME, SubjectModel};
 /// The numbers of given directions in the LAP challenge.
 pub(super) const SPARSITY_LEVELS: [usize; 4] = [3, 5, 19, 100];
 pub(super) const LSD: Measure = Measure::new("lsd_db", "LSD", "dB");
-pub(super) const MEASURES: [Measure; 3] = [
-    LSD,
-    Measure::new("itd_error_us", "ITD error", "µs").with_decimals(0),
-    Measure::new("ild_error_db", "ILD error", "dB"),
-];
+const ITD: Measure = Measure::new("itd_error_us", "ITD error", "µs").with_decimals(0);
+const ILD: Measure = Measure::new("ild_error_db", "ILD error", "dB");
+/// All that is stored.
+pub(super) const MEASURES: [Measure; 7] =
+    [LSD, ITD, ILD, Heard::ANGLE, Heard::LATERAL, Heard::POLAR, Heard::QUADRANT];
+/// Those that tables show.
+pub(super) const SHOWN_MEASURES: [Measure; 5] = [LSD, Heard::ANGLE, Heard::QUADRANT, ITD, ILD];
 /// The split that the scores of each [`Personalisation`] are filed under.
 pub(super) const GENERATED: &str = "generated";
 

@@ -9,9 +9,9 @@ use pinna_report::{
     Axis, Block, ColourScale, HeatMap, LinePlot, ReportError, ScatterPlot, Stroke, Svg,
 };
 
-use super::methods::{Completion, LSD, MEASURES, SPARSITY_LEVELS};
+use super::methods::{Completion, LSD, SHOWN_MEASURES, SPARSITY_LEVELS};
 use super::scoring::true_set;
-use super::tables::{ScoreTable, completion_mean};
+use super::tables::{ScoreTable, completion_mean, own_ears_in_words};
 use super::trained::{TrainedStage, everyone, final_latents};
 use super::{Layout, Person, SubjectConfig};
 
@@ -59,11 +59,18 @@ fn add_completion(means: &Means, report: &mut Report) -> Result<(), ReportError>
                  regression of the remainder.";
     let figure = report.figure("completion", plot.svg()?);
     let mut blocks = vec![Block::Paragraph(about.into()), Block::Figures(vec![figure])];
-    let headings = ["Spectrum", "Time difference", "Level difference"];
-    for (measure, heading) in MEASURES.into_iter().zip(headings) {
+    let headings = [
+        "Spectrum",
+        "Where sounds are heard",
+        "Sounds heard in the wrong quadrant",
+        "Time difference",
+        "Level difference",
+    ];
+    for (measure, heading) in SHOWN_MEASURES.into_iter().zip(headings) {
         blocks.push(Block::Heading(heading.into()));
         blocks.push(ScoreTable::of_completions(means, measure).block());
     }
+    blocks.extend(own_ears_in_words(means).map(Block::Paragraph));
     blocks.extend(means.notes.iter().cloned().map(Block::Warning));
     report.section("From a few directions", blocks);
     Ok(())
@@ -124,7 +131,7 @@ fn heat_map(title: &str, set: &HrirSet, top_db: f64) -> Result<Svg, ReportError>
 
 fn add_personalising(config: &SubjectConfig, means: &Means, report: &mut Report) {
     let about = format!(
-        "No real listener took part. The simulated one makes {} choices, each for the set nearer \
+        "No real listener took part. A simulated one makes {} choices, each for the set nearer \
          to their own in LSD, with some mistakes. A person without body measurements counts as the \
          mean person.",
         config.simulated_choices

@@ -1,9 +1,9 @@
 //! The held-out people's sets, completed and personalised, against the true ones.
 
 use pinna_dsp::Random;
-use pinna_family::{Context, FamilyError, Means, People, Progress, Scores, Weights};
+use pinna_family::{Context, FamilyError, Heard, Means, People, Progress, Scores, Weights};
 use pinna_files::{FileError, csv_row};
-use pinna_hrtf::{HrirSet, Measurement, lap_errors};
+use pinna_hrtf::{HrirSet, Listener, LocalisationErrors, Measurement, lap_errors};
 
 use super::methods::{
     Completion, GENERATED, MEASURES, Personalisation, SPARSITY_LEVELS, metric_key, sparse_condition,
@@ -13,9 +13,17 @@ use super::{ChoiceSearch, Guess, Person, SubjectModel};
 
 /// The simulated listener compares sets at this many directions.
 const JUDGED_DIRECTIONS: usize = 24;
+/// The trials of localisation for each estimate. The means over people make up for so few.
+const TRIALS: usize = 6000;
 
 /// A value for each of [`MEASURES`].
-type Errors = [Option<f64>; 3];
+type Errors = [Option<f64>; 7];
+
+/// A held-out person's true set, and the simulated listener who grew up with it, if one can.
+struct Truth {
+    set: HrirSet,
+    listener: Option<Listener>,
+}
 
 /// One estimate of one person's set.
 struct Score {
@@ -35,10 +43,13 @@ pub(super) fn score(
     let people = context.people()?;
     let stage = TrainedStage::for_scoring(context, weights)?;
     let scorer = Scorer { stage, people, seed: context.settings().seed() };
-    let mut rows = Vec::new();
+    let (mut rows, mut own_ears, mut unheard) = (Vec::new(), Vec::new(), None);
     progress.begin("scoring", 0, people.split().held_out.len());
     for &person in &people.split().held_out {
-        let truth = true_set(people, person)?;
+        let set = true_set(people, person)?;
+        let listener = Listener::new(&set).map_err(|cause| unheard = Some((person, cause))).ok();
+        let truth = Truth { set, listener };
+        own_ears.push(Heard::values(truth.heard(&truth.set)));
         rows.extend(scorer.completions(person, &truth));
         rows.extend(scorer.personalisations(person, &truth));
         progress.advance(None);
@@ -48,6 +59,22 @@ pub(super) fn score(
 
     let mut scores = Scores::default();
     scores.means = means(&rows);
+    for (index, measure) in Heard::MEASURES.into_iter().enumerate() {
+        let mean = mean(own_ears.iter().map(|values| values[index]));
+        scores.means.set_baseline(Heard::OWN_EARS, people.scored_on().name(), measure.key, mean);
+    }
+    if let Some((person, cause)) = &unheard {
+        let name = people.name(*person);
+        scores
+            .means
+            .notes
+            .push(format!("No simulated listener can hear through the set of {name}: {cause}."));
+    }
+    let unexplained = MEASURES.len() - if unheard.is_some() { Heard::MEASURES.len() } else { 0 };
+    if rows.iter().any(|row| row.errors[..unexplained].contains(&None)) {
+        let note = "Some errors are null, as a response has a silent ear or is not finite.";
+        scores.means.notes.push(note.into());
+    }
     scores.clips_csv = clips_csv(&rows, people);
     scores.latents_csv = latents_csv(&final_latents(context, weights)?, people);
     Ok(scores)
@@ -66,32 +93,32 @@ struct Scorer<'a> {
 }
 
 impl Scorer<'_> {
-    fn completions(&self, person: usize, truth: &HrirSet) -> Vec<Score> {
+    fn completions(&self, person: usize, truth: &Truth) -> Vec<Score> {
         let mut rows = Vec::new();
         for count in SPARSITY_LEVELS {
-            let sparse = self.people.given(truth, count);
+            let sparse = self.people.given(&truth.set, count);
             for method in Completion::ALL {
                 rows.push(Score {
                     method,
                     split: self.people.scored_on().name(),
                     condition: sparse_condition(count),
                     person,
-                    errors: errors(truth, method.complete(&self.stage.model, &sparse, truth)),
+                    errors: truth.errors(method.complete(&self.stage.model, &sparse, &truth.set)),
                 });
             }
         }
         rows
     }
 
-    fn personalisations(&self, person: usize, truth: &HrirSet) -> Vec<Score> {
+    fn personalisations(&self, person: usize, truth: &Truth) -> Vec<Score> {
         let score = |way: Personalisation| {
-            let estimate = self.personalise(way, person, truth)?;
+            let estimate = self.personalise(way, person, &truth.set)?;
             Some(Score {
                 method: way.filed_under(),
                 split: GENERATED,
                 condition: way.condition().into(),
                 person,
-                errors: errors(truth, set_like(&self.stage.model, &estimate, truth)),
+                errors: truth.errors(set_like(&self.stage.model, &estimate, &truth.set)),
             })
         };
         Personalisation::ALL.into_iter().filter_map(score).collect()
@@ -122,8 +149,8 @@ impl Scorer<'_> {
         let mut random = Random::new(self.seed, "simulated listener", person as u64);
         for noise in random.normal(model.config.simulated_choices) {
             let [first_db, second_db] = search.pair().map(|latent| {
-                let [lsd_db, ..] = errors(&own, set_like(model, &model.decode(&latent), &own));
-                lsd_db
+                let estimate = set_like(model, &model.decode(&latent), &own)?;
+                Some(lap_errors(&own, &estimate).ok()?.lsd_db)
             });
             let noise_db = model.config.simulated_noise_db * f64::from(noise);
             search.answer(first_db.zip(second_db).map(|(first, second)| first - second < noise_db));
@@ -141,10 +168,19 @@ fn set_like(model: &SubjectModel, person: &Person, truth: &HrirSet) -> Option<Hr
     HrirSet::new(truth.measurements().iter().map(measurement).collect()).ok()
 }
 
-fn errors(truth: &HrirSet, estimate: Option<HrirSet>) -> Errors {
-    match estimate.map(|estimate| lap_errors(truth, &estimate)) {
-        Some(Ok(errors)) => [Some(errors.lsd_db), errors.itd_error_us, errors.ild_error_db],
-        _ => [None; 3],
+impl Truth {
+    fn errors(&self, estimate: Option<HrirSet>) -> Errors {
+        let Some(estimate) = estimate else { return [None; 7] };
+        let Ok(lap) = lap_errors(&self.set, &estimate) else { return [None; 7] };
+        let [angle, lateral, polar, quadrant] = Heard::values(self.heard(&estimate));
+        [Some(lap.lsd_db), lap.itd_error_us, lap.ild_error_db, angle, lateral, polar, quadrant]
+    }
+
+    fn heard(&self, played: &HrirSet) -> Option<LocalisationErrors> {
+        let listener = self.listener.as_ref()?;
+        let features = listener.features(played).ok()?;
+        let repeats = TRIALS.div_ceil(features.len()).min(Listener::usual_repeats(features.len()));
+        Some(LocalisationErrors::of(&listener.answers(&features, repeats, 0)))
     }
 }
 
@@ -158,22 +194,25 @@ fn means(rows: &[Score]) -> Means {
         let set = if method.is_baseline() { Means::set_baseline } else { Means::set_model };
         for (index, measure) in MEASURES.into_iter().enumerate() {
             let key = metric_key(measure, condition);
-            set(&mut means, method.name(), split, &key, mean(of_condition.clone(), index));
+            let error = |row: &Score| row.errors[index];
+            set(&mut means, method.name(), split, &key, mean(of_condition.clone().map(error)));
             if *split != GENERATED {
-                set(&mut means, method.name(), split, measure.key, mean(of_method.clone(), index));
+                set(
+                    &mut means,
+                    method.name(),
+                    split,
+                    measure.key,
+                    mean(of_method.clone().map(error)),
+                );
             }
         }
-    }
-    if rows.iter().any(|row| row.errors.contains(&None)) {
-        let note = "Some errors are null, as a response has a silent ear or is not finite.";
-        means.notes.push(note.into());
     }
     means
 }
 
-/// `None` if any row lacks the measure with this index.
-fn mean<'a>(rows: impl Iterator<Item = &'a Score>, measure: usize) -> Option<f64> {
-    let values: Vec<f64> = rows.map(|row| row.errors[measure]).collect::<Option<_>>()?;
+/// `None` if any value is.
+fn mean(values: impl Iterator<Item = Option<f64>>) -> Option<f64> {
+    let values: Vec<f64> = values.collect::<Option<_>>()?;
     Some(values.iter().sum::<f64>() / values.len() as f64)
 }
 

@@ -1,10 +1,11 @@
 //! A run's mean scores as tables, for the terminal and for the report.
 
-use pinna_family::{Means, Measure, Part};
+use pinna_family::{Heard, Means, Measure, Part};
 use pinna_report::{Block, Row};
 
 use super::methods::{
-    Completion, GENERATED, MEASURES, Personalisation, SPARSITY_LEVELS, metric_key, sparse_condition,
+    Completion, GENERATED, Personalisation, SHOWN_MEASURES, SPARSITY_LEVELS, metric_key,
+    sparse_condition,
 };
 
 pub(super) struct ScoreTable {
@@ -36,10 +37,25 @@ pub(super) fn completion_mean(
 /// All tables and the notes, for the terminal.
 pub(super) fn as_text(means: &Means) -> String {
     let mut text = String::new();
-    for measure in MEASURES {
+    for measure in SHOWN_MEASURES {
         text += &ScoreTable::of_completions(means, measure).text();
     }
-    text + &ScoreTable::of_personalisations(means).text() + &means.notes.concat()
+    text += &ScoreTable::of_personalisations(means).text();
+    own_ears_in_words(means).iter().chain(&means.notes).fold(text, |text, line| text + line + "\n")
+}
+
+/// What the simulated listener does with each person's true set, if it was measured.
+pub(super) fn own_ears_in_words(means: &Means) -> Option<String> {
+    let mean = |measure: Measure| {
+        let of_part = |part: Part| means.get(Heard::OWN_EARS, part.name(), measure.key);
+        of_part(Part::Test).or(of_part(Part::Validation))
+    };
+    Some(format!(
+        "The heard errors are those of a simulated listener (Barumerli et al. 2023). With a person's \
+         own set, it errs by {:.1}° and makes {:.1} % quadrant errors.",
+        mean(Heard::ANGLE)?,
+        mean(Heard::QUADRANT)?
+    ))
 }
 
 impl ScoreTable {
@@ -64,7 +80,7 @@ impl ScoreTable {
         let mut rows = Vec::new();
         for way in Personalisation::ALL {
             let method = way.filed_under();
-            let values = MEASURES.map(|measure| {
+            let values = SHOWN_MEASURES.map(|measure| {
                 means.get(method.name(), GENERATED, &metric_key(measure, way.condition()))
             });
             if values[0].is_some() {
@@ -74,7 +90,7 @@ impl ScoreTable {
         }
         Self {
             title: "With no direction measured".into(),
-            columns: MEASURES.map(|measure| (measure.heading(), measure)).into(),
+            columns: SHOWN_MEASURES.map(|measure| (measure.heading(), measure)).into(),
             rows,
         }
     }
@@ -82,7 +98,7 @@ impl ScoreTable {
     fn text(&self) -> String {
         let mut text = format!("{:<40}", self.title);
         for (heading, _) in &self.columns {
-            text += &format!("{heading:>16}");
+            text += &format!("{heading:>21}");
         }
         for row in &self.rows {
             let mut label = row.label.to_string();
@@ -91,7 +107,7 @@ impl ScoreTable {
             }
             text += &format!("\n  {label:<38}");
             for ((_, measure), value) in self.columns.iter().zip(&row.values) {
-                text += &format!("{:>16}", measure.format(*value));
+                text += &format!("{:>21}", measure.format(*value));
             }
         }
         text + "\n"

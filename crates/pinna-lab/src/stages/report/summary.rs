@@ -1,16 +1,16 @@
 //! The report's words and tables.
 
 use pinna_corpus::{BUILT_IN_HRTF, BUILT_IN_SOUNDS, BUILT_IN_SOURCE};
-use pinna_family::{Measure, ModelInfo};
+use pinna_family::{Heard, Measure, ModelInfo};
 use pinna_report::{Block, Row};
 
 use super::Material;
-use crate::measures::{ILD, ITD, LSD};
+use crate::measures::{ILD, ITD, LOCATED, LSD};
 use crate::store::inputs::InputRecord;
 use crate::store::metrics::{ScoredSplit, list_in_words};
 
 /// The measures that the summary speaks of.
-const HEARD: [Measure; 3] = [ILD, ITD, LSD];
+const SPOKEN_OF: [Measure; 3] = [ILD, ITD, LSD];
 /// An error must be this much under another to be called lower; one seed cannot show less.
 const CLEARLY_LOWER: f64 = 0.95;
 
@@ -88,7 +88,7 @@ fn errors(material: &Material, name: &str, split: ScoredSplit) -> String {
         let value = measure.format(material.metrics.get(name, split.name(), measure.key));
         format!("{value}\u{a0}{} in\u{a0}{}", measure.unit, short_name(measure))
     };
-    list_in_words(&HEARD.map(error))
+    list_in_words(&SPOKEN_OF.map(error))
 }
 
 /// How a model stands against each baseline, in words.
@@ -101,8 +101,11 @@ fn standing(material: &Material, model: &str, split: ScoredSplit) -> String {
             let errors = error(model, measure).zip(error(baseline.name(), measure));
             errors.is_some_and(|(ours, theirs)| ours < CLEARLY_LOWER * theirs)
         };
-        let won: Vec<_> =
-            HEARD.iter().filter(is_won).map(|&measure| short_name(measure).to_string()).collect();
+        let won: Vec<_> = SPOKEN_OF
+            .iter()
+            .filter(is_won)
+            .map(|&measure| short_name(measure).to_string())
+            .collect();
         let rival = baseline.phrase();
         match won.len() {
             0 => unbeaten.push(rival),
@@ -149,17 +152,40 @@ pub(super) fn tables(material: &Material) -> Vec<Block> {
         ));
     }
     let mut measures = material.run.config.catalogue.measures.clone();
-    measures.retain(|measure| !measure.is_sampled);
-    for (split, heading) in headings(material) {
-        blocks.extend([Block::Heading(heading), table(material, split, &measures, |_, _| None)]);
-    }
-    blocks.push(Block::Paragraph(format!(
+    measures.retain(|measure| !measure.is_sampled && !LOCATED.contains(measure));
+    let [_, _, generated] = ScoredSplit::all(&material.run.config);
+    let with_own_ears =
+        |measure: Measure| material.metrics.get(Heard::OWN_EARS, generated.name(), measure.key);
+    let is_heard = with_own_ears(Heard::ANGLE).is_some();
+    let mut located = vec![Block::Paragraph(format!(
         "The direction error is the angle to the training clip that lies nearest in latent space, \
          leaving out the clip's own direction, so the grid's spacing is its floor. Baselines are \
-         located in the {} model's space. On training directions, nearest returns the reference \
-         head's own response.",
+         located in the {} model's space.",
         material.featured()
-    )));
+    ))];
+    for (split, heading) in headings(material) {
+        let mut measures = measures.clone();
+        if is_heard && split != ScoredSplit::TRAIN {
+            measures.extend([Heard::ANGLE, Heard::QUADRANT]);
+        }
+        let shown = |measures| {
+            [Block::Heading(heading.clone()), table(material, split, measures, |_, _| None)]
+        };
+        blocks.extend(shown(&measures));
+        located.extend(shown(&LOCATED));
+    }
+    let own = "On training directions, nearest returns the reference head's own response.";
+    blocks.push(Block::Paragraph(own.into()));
+    if is_heard {
+        let [angle, quadrant] =
+            [Heard::ANGLE, Heard::QUADRANT].map(|one| one.format(with_own_ears(one)));
+        blocks.push(Block::Paragraph(format!(
+            "The heard error and the quadrant errors, such as front for back, are those of a simulated \
+             listener who grew up with the true responses (Barumerli et al. 2023). With those, they \
+             are {angle}° and {quadrant}\u{a0}%. Whatever gives no filter has none."
+        )));
+    }
+    blocks.push(Block::Folded("Direction errors in latent space".into(), located));
     blocks
 }
 

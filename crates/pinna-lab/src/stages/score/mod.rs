@@ -1,6 +1,7 @@
 //! Scoring models and baselines against the clips without noise.
 
 mod export;
+mod heard;
 mod latent_space;
 mod scored_clip;
 mod scorer;
@@ -39,6 +40,7 @@ pub(crate) fn score(
     let scorer = Scorer::new(run, exporter.as_ref(), progress)?;
     let clips = scorer.score()?;
     let mut metrics = with_remarks(scored_clip::means(&clips, run, scorer.corpus), run);
+    metrics.means.merge(heard::means(&scorer));
     for (_, scores) in families_scores(run, progress)? {
         metrics.means.merge(scores.means);
     }
@@ -73,6 +75,7 @@ pub(crate) fn score_and_store(run: &Run, progress: &dyn Progress) -> Result<(), 
     directory.write(CLIPS, tables::clips_csv(&clips, &run.config.catalogue.measures, corpus))?;
     directory.write(LATENTS, tables::latents_csv(&scorer.spaces, corpus))?;
     let mut metrics = with_remarks(scored_clip::means(&clips, run, corpus), run);
+    metrics.means.merge(heard::means(&scorer));
     for (family, scores) in families_scores(run, progress)? {
         metrics.means.merge(scores.means);
         if !scores.clips_csv.is_empty() {

@@ -20,7 +20,7 @@ pub(super) struct Scorer<'a> {
     pub corpus: &'a Corpus,
     /// One for each of the run's models.
     pub spaces: Vec<LatentSpace>,
-    baselines: Vec<(&'static str, Box<dyn Estimator>)>,
+    pub baselines: Vec<(&'static str, Box<dyn Estimator>)>,
     /// For each direction, whether it gets the sampled metrics.
     is_sampled: Vec<bool>,
     exporter: Option<&'a Exporter>,

@@ -9,7 +9,7 @@ import { button, card, field, fields, fileLink, list, number, table } from "../w
 /** @typedef {{run: string, models: string[], makes_sound?: boolean, measures?: [string, string, number][], is_finished?: boolean, error?: string, job?: number | null, metrics?: {models: Record<string, Record<string, Record<string, number | null>>>} | null}} Run */
 
 /** Each score's key, heading and decimals. @type {[string, string, number][]} */
-const SCORES = [["ild_error_db", "ILD (dB)", 2], ["itd_error_us", "ITD (µs)", 0], ["lsd_db", "LSD (dB)", 2], ["direction_error_deg", "Direction (°)", 1], ["peaq_odg", "PEAQ (ODG)", 2], ["visqol_mos", "ViSQOL (MOS)", 2]];
+const SCORES = [["ild_error_db", "ILD (dB)", 2], ["itd_error_us", "ITD (µs)", 0], ["lsd_db", "LSD (dB)", 2], ["heard_angle_error_deg", "Heard (°)", 1], ["peaq_odg", "PEAQ (ODG)", 2], ["visqol_mos", "ViSQOL (MOS)", 2]];
 
 /** @returns {import("../main.js").View} */
 export function runsView() {

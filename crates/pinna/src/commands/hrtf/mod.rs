@@ -1,6 +1,8 @@
 mod compare;
 mod import;
 mod info;
+mod localise;
+mod localise_page;
 mod personalise;
 mod process;
 mod rank;
@@ -30,6 +32,7 @@ enum Command {
     Process(process::Arguments),
     Upsample(upsample::Arguments),
     Compare(compare::Arguments),
+    Localise(localise::Arguments),
     Rank(rank::Arguments),
     Personalise(personalise::Arguments),
 }
@@ -46,6 +49,7 @@ pub fn execute(
         Command::Process(arguments) => process::execute(arguments, format, progress),
         Command::Upsample(arguments) => upsample::execute(arguments, lab, format, progress),
         Command::Compare(arguments) => compare::execute(arguments, format, progress),
+        Command::Localise(arguments) => localise::execute(arguments, format, progress),
         Command::Rank(arguments) => rank::execute(arguments, format, progress),
         Command::Personalise(arguments) => personalise::execute(arguments, lab, format, progress),
     }

@@ -1,16 +1,16 @@
 use std::path::PathBuf;
 
 use pinna_files::FileError;
-use pinna_hrtf::{Domain, Ranked};
+use pinna_hrtf::{Domain, Listener, Ranked};
 use pinna_lab::Progress;
 use pinna_report::BarChart;
 use serde_json::json;
 
-use super::{errors_json, figure};
+use super::{errors_json, figure, localise};
 use crate::flags::open_sofa;
 use crate::output::{Format, Outcome};
 
-const BAR_LETTERS: f64 = 24.0;
+const BAR_LETTERS: f64 = 12.0;
 
 /// Rank the interpolation methods by how well they predict left-out directions
 #[derive(clap::Args)]
@@ -53,18 +53,21 @@ pub fn execute(
     }
 
     let worst = ranking[ranking.len() - 1].errors.lsd_db.max(f64::MIN_POSITIVE);
-    let mut lines =
-        vec![format!("{:<30} ITD error (µs)  ILD error (dB)  LSD (dB)", "Method, domain")];
+    let mut lines = vec![format!(
+        "{:<30} ITD error (µs)  ILD error (dB)  Heard error (°)  LSD (dB)",
+        "Method, domain"
+    )];
     lines.extend(ranking.iter().map(|entry| {
         let (errors, bar) = (
             entry.errors,
             "█".repeat((BAR_LETTERS * entry.errors.lsd_db / worst).round() as usize),
         );
         format!(
-            "{:<30} {:>14}  {:>14}  {:>8.2} {bar}",
+            "{:<30} {:>14}  {:>14}  {:>15}  {:>8.2} {bar}",
             name(entry),
             figure(errors.itd_error_us, 1),
             figure(errors.ild_error_db, 2),
+            figure(entry.localisation.map(|heard| heard.angle_error_deg), 1),
             errors.lsd_db
         )
     }));
@@ -75,6 +78,15 @@ pub fn execute(
         "\nThe lowest LSD for this set comes from --method {}{domain}",
         best.method.name()
     ));
+    let mut unheard = String::new();
+    if ranking.iter().any(|entry| entry.localisation.is_none()) {
+        let cause = Listener::new(&set)
+            .map_or_else(|cause| cause.to_string(), |_| "a prediction has a silent ear".into());
+        unheard = format!("a simulated listener cannot use this set, as {cause}");
+        lines.push(format!("n/a: {unheard}."));
+    } else {
+        lines.push("The heard error is a simulated listener's; see `pinna hrtf localise`.".into());
+    }
     if Domain::best_for(&set) != Domain::default() {
         lines.push("These responses hold a room. LSD cannot see that the magnitude domain destroys its reverberation.".into());
     }
@@ -82,6 +94,10 @@ pub fn execute(
         let mut row = errors_json(&entry.errors);
         (row["method"], row["domain"]) =
             (entry.method.name().into(), entry.domain.map_or("none", Domain::name).into());
+        row["localisation"] = entry
+            .localisation
+            .as_ref()
+            .map_or(localise::null_json(&unheard), localise::errors_json);
         row
     };
     format.choose(json!({"ranking": ranking.iter().map(row).collect::<Vec<_>>()}), lines.join("\n"))
