@@ -90,5 +90,6 @@ fn a_set_that_cannot_teach_or_be_heard_is_refused() {
         assert_eq!(Listener::new(&own).unwrap_err(), cause);
     }
     let one_direction = set.subset(&[0]).unwrap();
-    assert!(Listener::new(&set).unwrap().errors(&one_direction).unwrap().angle_error_deg < 60.0);
+    let errors = Listener::new(&set).unwrap().errors(&one_direction).unwrap();
+    assert!(errors.lateral_error_deg.unwrap() < 15.0, "{errors:?}");
 }
