@@ -45,7 +45,7 @@ def print_row(label: str, *scores: Scores) -> None:
 
 def score_files(pairs: list[tuple[Path, Path]]) -> Scores:
     """The spatial errors come from SciPy, and the grade from `pinna quality`."""
-    rows = []
+    rows: list[list[float]] = []
     for reference, estimate in pairs:
         wanted = read_wav(reference)[0]
         found = read_wav(estimate)[0][: len(wanted)]
@@ -55,7 +55,7 @@ def score_files(pairs: list[tuple[Path, Path]]) -> Scores:
             [
                 abs(ild_db(wanted) - ild_db(found)),
                 abs(itd_us(wanted, RATE) - itd_us(found, RATE)),
-                np.mean(np.sqrt(np.mean(bands**2, axis=0))),
+                float(np.mean(np.sqrt(np.mean(bands**2, axis=0)))),
                 json.loads(graded)["peaq_odg"],
             ]
         )
