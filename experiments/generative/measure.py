@@ -19,8 +19,14 @@ RATE = 48_000
 SEEDS = (1, 2, 3)
 # Each metric's key and decimals.
 METRICS = {"ild_error_db": 2, "itd_error_us": 0, "lsd_db": 2, "peaq_odg": 2}
-POLAR = ("models=stereo", "representation.kind=polar", "training.from_scratch=stereo")
-TRIAL_STEPS = 300
+# The stereo model on `polar` planes of the same clips. On a Zen 3, so many steps take as long as
+# the generative model's.
+POLAR = (
+    "models=stereo",
+    "representation.kind=polar",
+    "training.from_scratch=stereo",
+    "training.stereo_steps=4300",
+)
 RECORDED_SOUNDS = 8
 Scores = dict[str, float]
 
@@ -71,15 +77,6 @@ def exported_scores(run: Path) -> Scores:
     return score_files([(export / row["reference"], export / row["estimate"]) for row in own])
 
 
-def polar_runs(folder: Path, seconds: float) -> list[dict[str, Any]]:
-    """The stereo model on `polar` planes of the same clips, trained for as long."""
-    few = ("data.max_directions=40", "evaluation.perceptual_directions=1")
-    trial = train(folder / "polar-trial", *POLAR, *few, f"training.stereo_steps={TRIAL_STEPS}")
-    steps = round(TRIAL_STEPS * seconds / trial["seconds"]["stereo"])
-    length = f"training.stereo_steps={steps}"
-    return [train(folder / f"polar-{seed}", *POLAR, length, f"seed={seed}") for seed in SEEDS]
-
-
 def main() -> None:
     sounds = Path(sys.argv[1])
     folder = Path(sys.argv[2] if len(sys.argv) > 2 else tempfile.mkdtemp())
@@ -94,7 +91,7 @@ def main() -> None:
     for name in ("interpolation", "nearest", "mean"):
         print_row(name, *(run["baselines"][name]["generated"] for run in runs))
 
-    polar = polar_runs(folder, runs[0]["seconds"]["generative"])
+    polar = [train(folder / f"polar-{seed}", *POLAR, f"seed={seed}") for seed in SEEDS]
     print("Seconds of training:", [run["seconds"]["generative"] for run in runs])
     print("The same for polar:", [run["seconds"]["stereo"] for run in polar])
     print_row("polar, test", *(run["models"]["stereo"]["test"] for run in polar))
