@@ -111,8 +111,8 @@ fn localise_compare_and_rank_tell_a_worse_set_from_a_better() {
     let ranking =
         printed_json(&folder, "hrtf rank some.sofa")["ranking"].as_array().unwrap().clone();
     let angle = |row: &serde_json::Value| row["localisation"]["angle_error_deg"].as_f64().unwrap();
-    let nearest = ranking.iter().find(|row| row["method"] == "nearest").unwrap();
-    assert!(angle(&ranking[0]) < angle(nearest));
+    let mut comb_filtered = ranking.iter().filter(|row| row["domain"] == "raw");
+    assert!(comb_filtered.all(|row| angle(row) > angle(&ranking[0]) + 5.0));
 
     fail(&folder, "hrtf localise sparse.sofa -o no.html", 1, &["sparse.sofa", "whole sphere"]);
     fail(&folder, &format!("{call} --trials 99999 -o no.html"), 1, &["--trials 14084"]);

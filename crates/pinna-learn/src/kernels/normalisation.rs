@@ -6,7 +6,7 @@ use burn::backend::flex::FlexTensor;
 use burn::backend::{Autodiff, Flex};
 use burn::nn::BatchNorm;
 use burn::tensor::Tensor;
-use pinna_burn_0_22::{array, tensor};
+use pinna_burn_0_22::tensor;
 use pinna_dsp::vector::vectorised;
 use pinna_family::Array;
 use rayon::prelude::*;
@@ -17,25 +17,17 @@ use super::{ChannelsLast, Kernel, apply, primitives, values_of, vector};
 /// in order and in double precision.
 const BLOCK_CELLS: usize = 128;
 
-/// `relu(norm.forward(x))`. In training it also updates the running statistics, as that does.
+/// `relu(norm.forward(x))` in training, which also updates the running statistics. A trained network
+/// is left to burn, so that a stored run's audio keeps its last bit, to which PEAQ is sensitive.
 pub(crate) fn normalise_and_rectify(norm: &BatchNorm, x: &Tensor<4>) -> Option<Tensor<4>> {
     let input = [x.clone().into_dispatch()];
-    let running = [&norm.running_mean, &norm.running_var];
-    let [means, variances] = match primitives::<Autodiff<Flex>, 1>(&input) {
-        Some([tracked]) => {
-            let of_batch = statistics(&ChannelsLast::of(tracked.primitive()));
-            for (state, values) in running.into_iter().zip(&of_batch) {
-                let old = state.value_sync();
-                let new = tensor::<1>(Array::vector(values.clone()), &old.device());
-                state.update((old * (1.0 - norm.momentum) + new * norm.momentum).detach());
-            }
-            of_batch
-        }
-        None => {
-            primitives::<Flex, 1>(&input)?;
-            running.map(|state| array(state.value()).values)
-        }
-    };
+    let [tracked] = primitives::<Autodiff<Flex>, 1>(&input)?;
+    let [means, variances] = statistics(&ChannelsLast::of(tracked.primitive()));
+    for (state, values) in [(&norm.running_mean, &means), (&norm.running_var, &variances)] {
+        let old = state.value_sync();
+        let new = tensor::<1>(Array::vector(values.clone()), &old.device());
+        state.update((old * (1.0 - norm.momentum) + new * norm.momentum).detach());
+    }
     let precision = |variance: &f32| (variance + norm.epsilon as f32).sqrt().recip();
     let kernel = Normalisation {
         means: means.into(),
