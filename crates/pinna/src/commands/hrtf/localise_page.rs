@@ -9,6 +9,9 @@ use pinna_report::{Axis, Block, ColourScale, Figure, HeatMap, Page, ReportError,
 use super::localise::figures;
 use crate::output::figure;
 
+/// A column with fewer would show only chance.
+const LEAST_ANSWERS: f64 = 30.0;
+
 /// The listener's answers with one set.
 pub(super) struct Hearing<'a> {
     pub label: &'static str,
@@ -75,7 +78,7 @@ pub(super) fn page(hearings: &[Hearing], as_published: bool) -> Result<String, R
     page.section("Errors", vec![table, Block::Paragraph(about)]);
 
     let about = "Positive angles are on the left. Each column holds all answers to sources at one angle, \
-                 so a perfect listener would light only the diagonal. A grey column has no source.";
+                 so a perfect listener would light only the diagonal. A grey column has too few.";
     page.section("Left and right", plots(hearings, &LATERAL, |_| true, about)?);
     let about = "These are the answers within 30° of the median plane. The angle is 0 ahead, 90 above and \
                  180 behind. A falling diagonal means that front and back are confused.";
@@ -106,7 +109,7 @@ fn plots(
 }
 
 impl Coordinate {
-    /// `[heard][true]`, in per cent of each true angle's answers. It is NaN where there are none.
+    /// `[heard][true]`, in per cent of each true angle's answers. It is NaN where there are too few.
     fn shares(&self, answers: impl Iterator<Item = Answer>) -> Vec<Vec<f64>> {
         let cells = ((self.range_deg.end - self.range_deg.start) / self.cell_deg) as usize;
         let cell = |direction| {
@@ -119,6 +122,10 @@ impl Coordinate {
             counts[cell(answer.heard)][cell(answer.source)] += 1.0;
             totals[cell(answer.source)] += 1.0;
         }
+        totals
+            .iter_mut()
+            .filter(|total| **total < LEAST_ANSWERS)
+            .for_each(|total| *total = f64::NAN);
         for row in &mut counts {
             row.iter_mut().zip(&totals).for_each(|(count, total)| *count *= 100.0 / total);
         }
