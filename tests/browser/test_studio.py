@@ -191,15 +191,18 @@ def test_latent_with_a_sound_space(page, studio):
     expect(card(page, "Sound space").locator("canvas")).to_have_count(1)
     expect(card(page, "Direction space").locator("canvas")).to_have_count(2)
     press(page, "Play")
-    pitches = {}
-    for name in ("drum", "chirp"):
+    for name in ("pluck", "bell"):
+        dry, placed = studio.folder / f"run/inputs/sounds/{name}.wav", studio.folder / "true.wav"
+        pinna("render", dry, "--at", "45,0", "-o", placed)
         page.get_by_label("Learnt sound").select_option(name)
         expect(card(page, "What you hear")).to_contain_text(f"--sound {name}")
         heard(page, 0.8)
         sound, rate = heard(page, 1.0)
-        pitches[name] = pitch_hz(sound, rate)
+        true, true_rate = read_wav(placed)
+        # The model learns the first third of a second.
+        wanted_hz = np.argmax(np.abs(np.fft.rfft(true[: true_rate // 3, 0], true_rate)))
+        assert pitch_hz(sound, rate) == pytest.approx(wanted_hz, rel=0.03)
         assert ild_db(sound) > 1
-    assert pitches["drum"] < 300 < 400 < pitches["chirp"]
     place = page.locator("#nearest").inner_text()
     drag(page, card(page, "Sound space").locator(".u-over"), [(0.2, 0.5), (0.4, 0.5), (0.6, 0.5)])
     press(page, "Draw a new sound")
