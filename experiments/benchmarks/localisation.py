@@ -9,7 +9,8 @@ from typing import Any
 
 from common import KEMAR, pinna, processor, program
 
-ROUNDS = 3
+# The peer takes most of a minute.
+ROUNDS = 1
 TRIALS = 50
 # Each of Pinna's keys, and the peer's name for it.
 METRICS = {
