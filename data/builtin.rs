@@ -13,6 +13,7 @@ pub static CONFIGS: &[(&str, &str)] = &[
     ("recording", include_str!("../configs/recording.toml")),
     ("generative", include_str!("../configs/generative.toml")),
     ("filter", include_str!("../configs/filter.toml")),
+    ("people", include_str!("../configs/people.toml")),
     ("subjects", include_str!("../configs/subjects.toml")),
     ("polar-full-20", include_str!("../configs/polar-full-20.toml")),
     ("polar-full-4", include_str!("../configs/polar-full-4.toml")),

@@ -12,7 +12,7 @@ use crate::support::*;
 const QUICK: &str = "run subjects --set data.subjects=people --set training.subject_steps=400 --set subject.hidden=48 --set subject.latent=4 --set subject.beta=0.002 --set subject.learning_rate=0.01";
 
 /// KEMAR as if it were `size` times as large: all its frequencies are lower, and its ITDs longer.
-fn scaled_kemar(size: f64, directions: usize) -> HrirSet {
+pub fn scaled_kemar(size: f64, directions: usize) -> HrirSet {
     let kemar = HrirSet::kemar();
     let stretched = kemar
         .subset(&kemar.spread(directions))
@@ -28,7 +28,7 @@ fn scaled_kemar(size: f64, directions: usize) -> HrirSet {
     HrirSet::new(stretched.measurements().iter().map(relabelled).collect()).unwrap()
 }
 
-fn write(set: &HrirSet, path: &Path) {
+pub fn write(set: &HrirSet, path: &Path) {
     set.write(path, None, "test").unwrap();
 }
 
@@ -225,7 +225,8 @@ fn a_set_that_cannot_join_the_others_is_refused_by_name() {
         fail(&folder, QUICK, 1, &["odd.sofa", words]);
     }
     fail(&folder, "run subjects", 1, &["data.subjects", "is not set"]);
-    fail(&folder, "run subjects --set data.subjects=.", 1, &["0 SOFA file(s)"]);
+    fs::create_dir(folder.join("empty")).unwrap();
+    fail(&folder, "run subjects --set data.subjects=empty", 1, &["0 SOFA file(s)"]);
     assert!(!folder.join("runs").exists());
 }
 

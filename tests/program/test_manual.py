@@ -35,6 +35,10 @@ STAND_INS = {
     "people.toml": "subjects",
 }
 
+TINY_PEOPLE = (
+    "models = ['people']\ntraining.people_steps = 5\npeople.ranks = [2, 2]\npeople.latent = 2\n"
+)
+
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
@@ -53,6 +57,7 @@ def prepare(folder, page):
             shutil.copy(folder / original, folder / name)
     shutil.copy(REPOSITORY / "tests/cli/generative.toml", folder / "generative")
     (folder / "people").rename(folder / "cipic")
+    (folder / "people").write_text(TINY_PEOPLE)
     write_noise(folder / "film.wav", 1, channels=6)
     write_noise(folder / "symphony.flac", 46)
     write_noise(folder / "symphony.mp3", 46, seed=2)

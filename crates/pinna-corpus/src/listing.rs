@@ -197,7 +197,15 @@ impl Listing {
 
     /// Lists all that was passed over in `inputs`, and sums it up in a warning.
     pub fn report(&self, inputs: &mut Inputs) {
-        let passed_over = [&self.unusable[..], &self.others].concat();
+        self.report_these([&self.unusable[..], &self.others].concat(), inputs);
+    }
+
+    /// The same, without the files of other kinds.
+    pub fn report_unusable(&self, inputs: &mut Inputs) {
+        self.report_these(self.unusable.clone(), inputs);
+    }
+
+    fn report_these(&self, passed_over: Vec<(String, String)>, inputs: &mut Inputs) {
         if !passed_over.is_empty() {
             inputs.warnings.push(format!(
                 "{} file(s) in `{}` were passed over: {}.",

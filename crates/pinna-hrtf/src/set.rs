@@ -214,6 +214,13 @@ impl HrirSet {
     }
 }
 
+impl Direction {
+    /// As [`HrirSet::spread`], for any list of directions.
+    pub fn spread(directions: &[Self], count: usize) -> Vec<usize> {
+        spread(directions, count)
+    }
+}
+
 /// See [`HrirSet::spread`].
 pub(crate) fn spread(directions: &[Direction], count: usize) -> Vec<usize> {
     let mut closeness = vec![f64::NEG_INFINITY; directions.len()];

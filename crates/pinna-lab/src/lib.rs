@@ -31,8 +31,9 @@ mod compat;
 mod tests;
 
 pub use compat::{
-    Choices, Difference, Guess, RoomSurvey, Subjects, SurveyRequest, SurveyTable, Validation,
-    Validator, evaluate, generate, make_listening_test, path_distances, reproduce,
+    Choices, Colouring, Completed, Difference, Guess, Plan, PlannedDirection, RoomSurvey, Subjects,
+    SurveyRequest, SurveyTable, Validation, Validator, evaluate, generate, make_listening_test,
+    path_distances, reproduce,
 };
 pub use config::Config;
 pub use error::LabError;

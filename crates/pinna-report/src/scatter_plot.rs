@@ -1,4 +1,5 @@
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::canvas::{self, INK};
 use crate::{Axis, ColourScale, ReportError, Svg};
@@ -11,12 +12,13 @@ pub struct ScatterPlot {
     colours: ColourScale,
     /// Position, value, and whether it is drawn as a triangle.
     points: Vec<([f64; 2], f64, bool)>,
+    badges: Vec<([f64; 2], String)>,
 }
 
 impl ScatterPlot {
     /// An empty plot.
     pub fn new(title: &str, x: Axis, y: Axis, colours: ColourScale) -> Self {
-        Self { title: title.into(), axes: [x, y], colours, points: Vec::new() }
+        Self { title: title.into(), axes: [x, y], colours, points: Vec::new(), badges: Vec::new() }
     }
 
     /// Adds a dot.
@@ -27,6 +29,11 @@ impl ScatterPlot {
     /// Adds an outlined triangle, which stands out among the dots.
     pub fn triangle(&mut self, position: [f64; 2], value: f64) {
         self.points.push((position, value, true));
+    }
+
+    /// Adds a white disc over the points, with up to three characters in it. The axes must span its position.
+    pub fn badge(&mut self, position: [f64; 2], text: &str) {
+        self.badges.push((position, text.into()));
     }
 
     /// Draws it.
@@ -48,6 +55,14 @@ impl ScatterPlot {
                 } else {
                     sheet.draw(&Circle::new((x, y), radius, fill))?;
                 }
+            }
+            let style = canvas::font(22).pos(Pos::new(HPos::Center, VPos::Center));
+            // The first are drawn last, so that they stay on top.
+            for ([x, y], text) in self.badges.iter().rev() {
+                let disc = Circle::new((0, 0), 18, WHITE.filled());
+                let rim = Circle::new((0, 0), 18, INK.stroke_width(2));
+                let text = Text::new(text.clone(), (0, 1), style.clone());
+                chart.plotting_area().draw(&(EmptyElement::at((*x, *y)) + disc + rim + text))?;
             }
             Ok(())
         })

@@ -99,7 +99,7 @@ pub fn upsampling_rate() -> impl TypedValueParser<Value = u8> {
 
 #[derive(Args)]
 pub struct ConfigFlags {
-    /// A TOML file, or a built-in config: quickstart, smoke, generative, recording, filter, subjects, polar-full-20, polar-full-4
+    /// A TOML file, or a built-in config: quickstart, smoke, generative, recording, filter, people, subjects, polar-full-20, polar-full-4
     pub config: PathBuf,
     /// Change a config key, as in --set data.hrtf=ears.sofa; may be repeated
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]

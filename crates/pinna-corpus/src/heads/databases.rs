@@ -7,7 +7,7 @@ use pinna_files::FileError;
 
 /// Moves the heads below the subfolders in `data.test_databases` to the test part, with any others
 /// of their `groups`. `names` are the heads' paths below `data.subjects`.
-pub(super) fn hold_out_databases(
+pub(crate) fn hold_out_databases(
     parts: &mut Parts<usize>,
     names: &[&str],
     groups: &mut Groups,

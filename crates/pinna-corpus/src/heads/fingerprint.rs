@@ -16,7 +16,7 @@ const AZIMUTH_STEP: usize = 30;
 const STEP_DB: f32 = 0.25;
 
 /// Levels in sixth-octave bands at both ears, at the measurements nearest to 48 fixed directions.
-pub(super) struct Fingerprint {
+pub(crate) struct Fingerprint {
     /// Each band's mean level over directions and ears, in dB.
     means_db: Vec<f32>,
     /// The levels less those means, in steps of [`STEP_DB`], as `[band][direction][ear]`.

@@ -205,7 +205,7 @@ fn join_manikins(
     groups: &mut Groups,
     notes: &mut Vec<String>,
 ) -> Result<(), FileError> {
-    let stems: Vec<_> = heads.iter().map(|head| stem(Path::new(&head.name))).collect();
+    let stems: Vec<_> = heads.iter().map(|head| Some(stem(Path::new(&head.name)))).collect();
     let body = BodyTable::read(path, &stems)?;
     let manikins: Vec<_> = (0..heads.len()).filter(|&head| body.is_manikin(head)).collect();
     if manikins.len() > 1 {

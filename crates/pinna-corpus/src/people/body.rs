@@ -71,12 +71,17 @@ fn names_set(id: &str, stem: &str) -> bool {
 }
 
 impl BodyTable {
-    /// Reads the rows for the sets whose file names, without their endings, are `stems`.
-    pub(crate) fn read(path: &Path, stems: &[String]) -> Result<Self, FileError> {
+    /// Reads the rows for the sets whose file names, without their endings, are `stems`. The table
+    /// says nothing of a set that has none.
+    pub(crate) fn read(path: &Path, stems: &[Option<String>]) -> Result<Self, FileError> {
         let table = Table::read_with_any(path, &["subject"])?;
         let ids = table.texts(table.titles().position(|title| title == "subject").unwrap_or(0));
         let mut rows = Vec::new();
         for stem in stems {
+            let Some(stem) = stem else {
+                rows.push(None);
+                continue;
+            };
             let mut matching = (0..ids.len()).filter(|&row| names_set(ids[row], stem));
             rows.push(matching.next());
             if let Some(again) = matching.next() {
@@ -87,6 +92,34 @@ impl BodyTable {
         let by_set =
             |(title, values): Column| (title, rows.iter().map(|&row| values[row?]).collect());
         Ok(Self { columns: numeric_columns(&table)?.into_iter().map(by_set).collect() })
+    }
+
+    /// This table with the values of `other`, which is for the same sets.
+    pub(crate) fn merged_with(mut self, other: Self) -> Self {
+        for (title, values) in other.columns {
+            match self.columns.iter_mut().find(|(known, _)| *known == title) {
+                Some((_, known)) => {
+                    known.iter_mut().zip(values).for_each(|(slot, value)| *slot = value.or(*slot));
+                }
+                None => self.columns.push((title, values)),
+            }
+        }
+        self
+    }
+
+    /// A table without people, which can still [`resolve`](Self::resolve) measurements. Each column
+    /// is its title, with its least and greatest value.
+    pub fn of_ranges(ranges: impl IntoIterator<Item = (String, [f64; 2])>) -> Self {
+        let column = |(title, range): (String, [f64; 2])| (title, range.map(Some).into());
+        Self { columns: ranges.into_iter().map(column).collect() }
+    }
+
+    /// The title of a column.
+    ///
+    /// # Panics
+    /// If there is no such column.
+    pub fn title(&self, column: usize) -> &str {
+        &self.columns[column].0
     }
 
     /// How many sets have any value.
@@ -188,7 +221,7 @@ impl BodyTable {
                 let margin = (most - least).max(0.25 * most.abs());
                 if least <= most && !(least - margin..=most + margin).contains(value) {
                     return Err(format!(
-                        "`{name}` is {value}, but the run's people have {least:.2} to {most:.2}; use their unit, which for CIPIC is centimetres or radians"
+                        "`{name}` is {value}, but the model's people have {least:.2} to {most:.2}; use their unit, which for CIPIC is centimetres or radians"
                     ));
                 }
                 if found.iter().any(|&(other, _)| other == column) {

@@ -1,4 +1,4 @@
-//! A stored run of the subject model, as a [`Personaliser`] that gives this crate's errors.
+//! A trained model of people, as a [`Personaliser`] that gives this crate's errors.
 
 use std::path::{Path, PathBuf};
 
@@ -7,48 +7,77 @@ use pinna_corpus::{CorpusError, Measurements};
 use pinna_dsp::Binaural;
 use pinna_family::{Family, FamilyError};
 use pinna_hrtf::{Direction, HrirSet};
-use pinna_learn::{EarSearch, Guess, Personaliser, SubjectFamily};
+use pinna_learn::{
+    Colouring, Completed, EarSearch, Guess, PeopleFamily, Personaliser, Plan, SubjectFamily,
+};
 
-use crate::store::directory::RunDirectory;
+use crate::registry::{BUILT_IN_PEOPLE, built_in_personaliser, names_built_in};
 use crate::store::run::Run;
 use crate::{Lab, LabError, Progress};
 
-/// A finished run of the `subject` model.
+/// A model that makes a new person's HRTF set: the built-in one, or a finished run of `people` or `subjects`.
 pub struct Subjects {
-    directory: RunDirectory,
+    /// What errors call it.
+    root: PathBuf,
+    files: Vec<PathBuf>,
     personaliser: Personaliser,
 }
 
 impl Lab {
-    /// Opens a finished run of the `subject` model. It needs nothing but the run's directory.
+    /// Opens [`Subjects::BUILT_IN`] or a finished run, which needs nothing but its directory.
     pub fn subjects(&self, run: &Path) -> Result<Subjects, LabError> {
+        let root = run.to_path_buf();
+        if names_built_in(run, BUILT_IN_PEOPLE)? {
+            let personaliser = built_in_personaliser()
+                .map_err(|error| LabError::of_family(error, BUILT_IN_PEOPLE, run))?;
+            return Ok(Subjects { root, files: Vec::new(), personaliser });
+        }
         let run = Run::open(&self.catalogue, run, &Device::cpu())?;
-        if run.config.families().iter().all(|family| family.name() != SubjectFamily.name()) {
-            return Err(run.directory.error(
-                "this run has no subject model; make one with `pinna run subjects --set \
-                 data.subjects=FOLDER`",
-            ));
+        let known = [SubjectFamily.name(), PeopleFamily.name()];
+        if run.config.families().iter().all(|family| !known.contains(&family.name())) {
+            return Err(run.directory.error(format!(
+                "this run has no subject model; use {BUILT_IN_PEOPLE}, or make one with `pinna run \
+                 people --set data.subjects=FOLDER`"
+            )));
         }
         let personaliser =
             Personaliser::new(&run.context, &run.weights).map_err(|error| run.error(error))?;
-        Ok(Subjects { directory: run.directory, personaliser })
+        Ok(Subjects { root, files: run.directory.files(), personaliser })
     }
 }
 
 impl Subjects {
+    /// The name of the one that is compiled in.
+    pub const BUILT_IN: &str = BUILT_IN_PEOPLE;
+
     /// [`Lab::subjects`] with the built-in families.
     pub fn open(root: &Path) -> Result<Self, LabError> {
         Lab::default().subjects(root)
     }
 
+    /// The name of its family.
+    pub fn family(&self) -> &'static str {
+        self.personaliser.name()
+    }
+
     /// The run's own files, which no output may replace.
     pub fn files(&self) -> Vec<PathBuf> {
-        self.directory.files()
+        self.files.clone()
     }
 
     /// The directions that it knows, each with its distance in metres.
     pub fn positions(&self) -> Vec<(Direction, f64)> {
         self.personaliser.positions()
+    }
+
+    /// See [`Personaliser::positions_for`].
+    pub fn positions_for(&self, sparse: &HrirSet) -> Vec<(Direction, f64)> {
+        self.personaliser.positions_for(sparse)
+    }
+
+    /// See [`Personaliser::check`].
+    pub fn check(sparse: &HrirSet) -> Result<(), String> {
+        Personaliser::check(sparse)
     }
 
     /// A new person's set at `positions`, from a few of their directions, which stay as they are.
@@ -58,7 +87,31 @@ impl Subjects {
         positions: &[(Direction, f64)],
         progress: &dyn Progress,
     ) -> Result<HrirSet, LabError> {
-        self.personaliser.complete(sparse, positions, progress).map_err(|error| self.error(error))
+        Ok(self.complete_with(sparse, positions, Colouring::Kept, progress)?.set)
+    }
+
+    /// The same with its expected errors, and with a choice of `colouring`.
+    pub fn complete_with(
+        &self,
+        sparse: &HrirSet,
+        positions: &[(Direction, f64)],
+        colouring: Colouring,
+        progress: &dyn Progress,
+    ) -> Result<Completed, LabError> {
+        self.personaliser
+            .complete(sparse, positions, colouring, progress)
+            .map_err(|error| self.error(error))
+    }
+
+    /// See [`Personaliser::plan`].
+    pub fn plan(
+        &self,
+        candidates: &[Direction],
+        wanted: &[Direction],
+        given: &[Direction],
+        count: usize,
+    ) -> Result<Plan, LabError> {
+        self.personaliser.plan(candidates, wanted, given, count).map_err(|error| self.error(error))
     }
 
     /// What a person's measurements predict.
@@ -77,8 +130,7 @@ impl Subjects {
     }
 
     fn error(&self, error: FamilyError) -> LabError {
-        let root = &self.directory.root;
-        LabError::of_family(error, &root.to_string_lossy(), root)
+        LabError::of_family(error, &self.root.to_string_lossy(), &self.root)
     }
 }
 

@@ -215,10 +215,6 @@ fn check_data_kinds(
         let problem = "is not set; give a folder of SOFA files, as in --set data.subjects=people";
         return Err(InvalidSetting::new("data.subjects", problem));
     }
-    if !data.test_databases.is_empty() {
-        let problem = format!("is set, but `{name}` splits its people at random; leave it empty");
-        return Err(InvalidSetting::new("data.test_databases", problem));
-    }
     if !data.sounds.as_os_str().is_empty() {
         let problem = format!("is set, but `{name}` learns from responses alone; leave it empty");
         return Err(InvalidSetting::new("data.sounds", problem));

@@ -11,12 +11,11 @@ use pinna_hrtf::Direction;
 use pinna_locate::{NoDirection, locate, locate_clips};
 
 use super::clip_response::response_in;
-use super::locating::is_built_in;
 use crate::device::guarded;
 use crate::error::LabError;
 use crate::lab::Lab;
 use crate::progress::Progress;
-use crate::registry::BUILT_IN_LOCATOR;
+use crate::registry::{BUILT_IN_LOCATOR, names_built_in};
 use crate::store::run::Run;
 use crate::store::trained_model::TrainedModel;
 
@@ -77,7 +76,7 @@ impl Lab {
         progress: &dyn Progress,
     ) -> Result<Vec<EncodedClip>, LabError> {
         let fallback = self.locating_model(Path::new(BUILT_IN_LOCATOR), &request.device)?;
-        if is_built_in(run)? {
+        if names_built_in(run, BUILT_IN_LOCATOR)? {
             let own_name = BUILT_IN_LOCATOR.trim_start_matches("builtin:");
             if let Some(name) =
                 request.model.as_ref().filter(|name| !name.eq_ignore_ascii_case(own_name))

@@ -10,7 +10,7 @@ use pinna_files::FileError;
 use crate::device::guarded;
 use crate::error::LabError;
 use crate::lab::Lab;
-use crate::registry::{BUILT_IN_LOCATOR, built_in_locator};
+use crate::registry::{BUILT_IN_LOCATOR, built_in_locator, names_built_in};
 use crate::store::run::Run;
 
 /// A trained model that locates and moves the source of any recording.
@@ -47,7 +47,7 @@ impl Lab {
     /// Opens [`LocatingModel::BUILT_IN`], or the first model that can locate of the finished run in
     /// the folder `run`.
     pub fn locating_model(&self, run: &Path, device: &Device) -> Result<LocatingModel, LabError> {
-        if is_built_in(run)? {
+        if names_built_in(run, BUILT_IN_LOCATOR)? {
             let model = built_in_locator(device)
                 .map_err(|error| LabError::of_family(error, BUILT_IN_LOCATOR, run))?;
             return Ok(LocatingModel { model, device: device.clone(), files: Vec::new() });
@@ -69,15 +69,4 @@ impl Lab {
              train one with `pinna run recording`"
         )))
     }
-}
-
-/// Whether `run` names the built-in model. Any other `builtin:` name is an error.
-pub(super) fn is_built_in(run: &Path) -> Result<bool, FileError> {
-    let name = run.to_string_lossy().to_lowercase();
-    if name != BUILT_IN_LOCATOR && name.starts_with("builtin:") && !run.exists() {
-        let problem =
-            format!("no such model is built in; give {BUILT_IN_LOCATOR} or a run's folder");
-        return Err(FileError::unsupported(run, problem));
-    }
-    Ok(name == BUILT_IN_LOCATOR)
 }

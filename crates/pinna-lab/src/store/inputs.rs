@@ -154,8 +154,10 @@ impl InputRecords {
         let data = &config.corpus.data;
         let mut files = pinna_corpus::files_of(data)?;
         if config.family_of_people().is_some() {
-            // Whole sets are taken from the folder itself, and not from its subfolders.
-            files.retain(|path| path.parent() == Some(&data.subjects));
+            // A run of whole sets may lie in their folder, and its copies are no inputs.
+            let copies = format!("/{SUBJECT_COPIES}/");
+            let below = |path: &Path| path.strip_prefix(&data.subjects).map(portable);
+            files.retain(|path| below(path).is_ok_and(|name| !name.contains(&copies)));
         }
         let was_passed_over =
             |path| self.passed_over.iter().any(|then| Path::ends_with(path, &then.file));

@@ -78,17 +78,20 @@ fn only_the_families_the_registry_and_the_released_forms_name_a_built_in_model()
     let registry = pinna_lab::built_in_registry();
     let models: Vec<_> = registry.families().iter().flat_map(|family| family.models()).collect();
     let crates = ["pinna-lab", "pinna-family", "pinna-corpus", "pinna-burn-0-22", "pinna-learn"];
-    for (path, code) in crates.iter().flat_map(|name| sources(&format!("{name}/src"))) {
+    let files = crates.into_iter().flat_map(|name| {
+        sources(&format!("{name}/src")).into_iter().map(move |(path, code)| (name, path, code))
+    });
+    for (crate_name, path, code) in files {
         let module = module_of(&path);
-        if ["convolutional", "filter", "subject", "recording", "generative", "registry", "compat"]
-            .contains(&module)
-        {
+        let is_family = registry.families().iter().any(|family| family.name() == module);
+        if (is_family && crate_name == "pinna-learn") || ["registry", "compat"].contains(&module) {
             continue;
         }
         for name in models.iter().map(|model| model.name) {
-            // That is also the title of a column in a table of people.
-            let is_column = name == "subject" && module == "people";
-            assert!(is_column || !code.contains(&format!("\"{name}\"")), "{path:?} names {name}");
+            // In these places, they are a column's title and the things that are held out.
+            let splits = crate_name == "pinna-corpus" || path.ends_with("score/mod.rs");
+            let is_noun = splits && ["subject", "people"].contains(&name);
+            assert!(is_noun || !code.contains(&format!("\"{name}\"")), "{path:?} names {name}");
         }
         let is_exporter = module == "lib";
         assert!(is_exporter || !code.contains("ModelKind"), "{path:?}");

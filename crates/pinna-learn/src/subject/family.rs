@@ -7,8 +7,10 @@ use pinna_family::{
 
 use super::config::DEFAULTS;
 use super::loading::read_population;
-use super::trained::{POPULATION_FILE, everyone, training_population};
-use super::{NAME, REFIT_STAGE, SubjectConfig, initial_weights, learner, report, scoring, tables};
+use super::methods::METHODS;
+use super::trained::{POPULATION_FILE, TrainedStage, everyone, final_latents, training_population};
+use super::{NAME, REFIT_STAGE, SubjectConfig, initial_weights, learner, report};
+use crate::completion;
 
 /// The `subject` model, which learns from many people's HRTF sets. A
 /// [`Personaliser`](crate::Personaliser) puts a finished run of it to use.
@@ -79,10 +81,7 @@ impl Family for SubjectFamily {
         _name: &str,
         _weights: &Weights,
     ) -> Result<Box<dyn Model>, FamilyError> {
-        let problem = "the subject model makes HRTF sets, not sound; make one with `pinna hrtf \
-                       upsample --model` or `pinna hrtf personalise`, and give it to `pinna render \
-                       --hrtf`";
-        Err(FamilyError::Other(problem.into()))
+        Err(completion::makes_no_sound(NAME))
     }
 
     fn score(
@@ -91,11 +90,13 @@ impl Family for SubjectFamily {
         weights: &Weights,
         progress: &dyn Progress,
     ) -> Result<Scores, FamilyError> {
-        scoring::score(context, weights, progress)
+        let latents = final_latents(context, weights)?;
+        let stage = TrainedStage::for_scoring(context, weights)?;
+        completion::score(&stage, context.people()?, &latents, context.settings().seed(), progress)
     }
 
     fn score_table(&self, means: &Means) -> Option<String> {
-        Some(tables::as_text(means))
+        Some(completion::as_text(means, METHODS))
     }
 
     fn report(

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use pinna_dsp::SampleRate;
 use pinna_hrtf::{Degrees, Direction, HrirSet, SphericalMesh};
+
+use crate::completion::gaussian_smoothing;
 
 const MAX_DIRECTIONS: usize = 1600;
 const MIN_FFT_SIZE: usize = 64;
@@ -108,15 +110,6 @@ impl Layout {
     pub(super) fn is_spanned_by(&self, rate: SampleRate) -> bool {
         f64::from(rate) >= MIN_RATE_SHARE * f64::from(self.rate)
     }
-}
-
-/// A square matrix whose rows sum to 1. The Gaussian is cut off at four deviations.
-pub(super) fn gaussian_smoothing(size: usize, deviation: f32) -> Array2<f32> {
-    let weights = Array2::from_shape_fn((size, size), |(row, column)| {
-        let distance = row.abs_diff(column) as f32 / deviation;
-        if distance < 4.0 { (-0.5 * distance * distance).exp() } else { 0.0 }
-    });
-    &weights / &weights.sum_axis(Axis(1)).insert_axis(Axis(1))
 }
 
 /// The share of `wanted` that lies within [`COVERAGE_RADIUS`] of one of `known`.

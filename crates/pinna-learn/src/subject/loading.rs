@@ -1,16 +1,16 @@
 //! Checking the people's sets, and bringing them to one common form.
 
-use std::path::Path;
-
+use ndarray::{Array1, s};
 use pinna_family::{Context, FamilyError, Progress};
 use pinna_files::FileError;
-use pinna_hrtf::{Domain, HrirSet};
-use rayon::prelude::*;
+use pinna_hrtf::HrirSet;
 
 use super::layout::{COVERAGE_RADIUS, coverage};
-use super::{Layout, Person, Population};
+use super::{Layout, Person, Population, SubjectConfig};
+use crate::completion::{
+    DatabaseMembers, Form, find_outliers, group_by_database, map_sets, read_checked,
+};
 
-const MIN_DIRECTIONS: usize = 20;
 /// The share of the common grid that each set must cover.
 const MIN_COVERAGE: f64 = 0.85;
 /// Over all people: 256 MiB, and several times that while completing a set.
@@ -26,9 +26,7 @@ pub(super) fn read_population(
     let paths = people.sets();
     // Each set is read twice, so that only one for each thread is in memory.
     progress.begin("reading", 0, 2 * paths.len());
-    let forms = map_sets(context, progress, |set| {
-        Ok((set.rate(), set.length(), set.measurements().len()))
-    })?;
+    let forms = map_sets(paths, progress, |_, set| Ok(Form::of(set)))?;
     let count_like = |&index: &usize| forms.iter().filter(|&&form| form == forms[index]).count();
     // Of equal maxima the last is taken, so the order is reversed.
     let reference = (0..forms.len()).rev().max_by_key(count_like).unwrap_or(0);
@@ -42,7 +40,8 @@ pub(super) fn read_population(
         );
         return Err(FileError::too_large(&paths[reference], problem).into());
     }
-    let everyone = map_sets(context, progress, |set| person_of(set, &layout, &reference_name))?;
+    let mut everyone =
+        map_sets(paths, progress, |_, set| person_of(set, &layout, &reference_name))?;
     progress.end();
 
     context.note(format!(
@@ -50,48 +49,75 @@ pub(super) fn read_population(
         layout.directions().len(),
         layout.rate(),
     ));
-    let others = (0..forms.len()).filter(|&index| forms[index] != forms[reference]);
-    let others: Vec<_> = others.map(|index| people.name(index)).collect();
-    if !others.is_empty() {
-        context.note(format!("These had another grid, rate or length: {}.", others.join(", ")));
+    let subfolders: Vec<_> = (0..paths.len()).map(|person| people.subfolder(person)).collect();
+    let databases = group_by_database(&subfolders, &forms);
+    let band = layout.bins_within(SubjectConfig::read(context.settings())?.band_hz);
+    let mut means = Vec::new();
+    for database in &databases {
+        let members = database.members.iter().map(|&person| everyone[person].clone()).collect();
+        let own = Population::new(layout.clone(), members).expect("they have one layout");
+        let distance_db = |person: &Person| {
+            let squares = person.ears.as_ref().map(|ear| {
+                let residual = ear - own.mean_ear();
+                residual.slice(s![.., band.clone()]).mapv(|x| x * x).mean().unwrap_or(0.0)
+            });
+            ((squares.left + squares.right) / 2.0).sqrt()
+        };
+        let distances_db: Vec<_> = own.people().iter().map(distance_db).collect();
+        for (person, words) in find_outliers(database, &distances_db) {
+            context.warn(format!(
+                "{} {words}. It is used; check it with `pinna hrtf info`, and take it out if it is \
+                 faulty.",
+                people.name(person)
+            ));
+        }
+        means.push(own.mean().clone());
     }
-    Ok(Population::new(layout, everyone).expect("there are people, of one layout"))
+
+    let mut colourings_db = Vec::new();
+    if databases.len() > 1 {
+        colourings_db = match_databases(&mut everyone, &databases, &means, reference);
+        let sizes = databases.iter().map(|one| format!("{} ({})", one.name, one.members.len()));
+        context.note(format!(
+            "The people come from {} databases, each of which is brought to the level, colouring and \
+             delay of that set's: {}.",
+            databases.len(),
+            sizes.collect::<Vec<_>>().join(", ")
+        ));
+    } else {
+        let others = (0..forms.len()).filter(|&index| forms[index] != forms[reference]);
+        let others: Vec<_> = others.map(|index| people.name(index)).collect();
+        if !others.is_empty() {
+            context.note(format!("These had another grid, rate or length: {}.", others.join(", ")));
+        }
+    }
+    let mut population =
+        Population::new(layout, everyone).expect("there are people, of one layout");
+    population.colourings_db = colourings_db;
+    Ok(population)
 }
 
-/// Applies `convert` to each person's set. Its error is why that set cannot be used.
-fn map_sets<T: Send>(
-    context: &Context,
-    progress: &dyn Progress,
-    convert: impl Fn(&HrirSet) -> Result<T, String> + Sync,
-) -> Result<Vec<T>, FamilyError> {
-    let convert_file = |path: &Path| {
-        progress.advance(None);
-        convert(&read_checked(path)?).map_err(|problem| FileError::unsupported(path, problem))
-    };
-    // Collecting twice makes the error the first file's, whichever thread met one first.
-    let results: Vec<_> =
-        context.people()?.sets().par_iter().map(|path| convert_file(path)).collect();
-    Ok(results.into_iter().collect::<Result<_, _>>()?)
-}
-
-fn read_checked(path: &Path) -> Result<HrirSet, FileError> {
-    let set = HrirSet::read(path)?;
-    if set.distinct_directions().len() < MIN_DIRECTIONS {
-        let problem =
-            format!("it has under {MIN_DIRECTIONS} directions; take it out of the folder");
-        return Err(FileError::unsupported(path, problem));
+/// Gives every database the mean colouring and delay of the one that has the person `reference`.
+/// `means` has each database's mean person. This returns the colouring that each one has lost.
+fn match_databases(
+    everyone: &mut [Person],
+    databases: &[DatabaseMembers],
+    means: &[Person],
+    reference: usize,
+) -> Vec<Array1<f32>> {
+    let home = databases.iter().position(|database| database.members.contains(&reference));
+    let wanted = &means[home.expect("everyone is in a database")];
+    let mut colourings_db = Vec::new();
+    for (database, mean) in databases.iter().zip(means) {
+        let colouring_db = mean.colouring_db() - wanted.colouring_db();
+        let delay = (&mean.delays - &wanted.delays).mean().unwrap_or(0.0);
+        for &person in &database.members {
+            everyone[person] = everyone[person].clone().coloured(&-&colouring_db);
+            everyone[person].delays -= delay;
+        }
+        colourings_db.push(colouring_db);
     }
-    if Domain::best_for(&set) != Domain::default() {
-        let problem =
-            "its responses are long enough to hold a room; window them with `pinna hrtf process`";
-        return Err(FileError::unsupported(path, problem));
-    }
-    if set.is_reversed() == Some(true) {
-        let problem =
-            "sources on the left are louder in the right ear; `pinna hrtf info` names the repair";
-        return Err(FileError::unsupported(path, problem));
-    }
-    Ok(set)
+    colourings_db
 }
 
 fn person_of(set: &HrirSet, layout: &Layout, reference_name: &str) -> Result<Person, String> {

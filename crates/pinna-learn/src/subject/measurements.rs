@@ -3,8 +3,9 @@
 use ndarray::{Array1, Array2, Axis, s};
 use rayon::prelude::*;
 
+use super::SubjectModel;
 use super::regression::solve;
-use super::{Guess, SubjectModel};
+use crate::completion::Guess;
 
 const MIN_PEOPLE: usize = 4;
 /// Standard scores are clipped to this, so that an outlier cannot carry the prediction.

@@ -1,123 +1,93 @@
-//! The ways of making a person's set that a run compares, and what it measures on each.
+//! The subject model behind [`SetModel`], with the ways of completing a set that its run compares.
 
-use pinna_family::{Heard, Measure};
-use pinna_hrtf::{Direction, Domain, HrirSet, Interpolator, Method};
+use pinna_corpus::BodyTable;
+use pinna_dsp::SampleRate;
+use pinna_hrtf::{Direction, Hrir, HrirSet};
+use rayon::prelude::*;
 
-use super::{NAME, SubjectModel};
+use super::trained::TrainedStage;
+use super::{NAME, Person};
+use crate::completion::{ChoiceSearch, Guess, Method, SetModel, SimulatedChooser, Whose};
 
-/// The numbers of given directions in the LAP challenge.
-pub(super) const SPARSITY_LEVELS: [usize; 4] = [3, 5, 19, 100];
-pub(super) const LSD: Measure = Measure::new("lsd_db", "LSD", "dB");
-const ITD: Measure = Measure::new("itd_error_us", "ITD error", "µs").with_decimals(0);
-const ILD: Measure = Measure::new("ild_error_db", "ILD error", "dB");
-/// All that is stored.
-pub(super) const MEASURES: [Measure; 7] =
-    [LSD, ITD, ILD, Heard::ANGLE, Heard::LATERAL, Heard::POLAR, Heard::QUADRANT];
-/// Those that tables show.
-pub(super) const SHOWN_MEASURES: [Measure; 5] = [LSD, Heard::ANGLE, Heard::QUADRANT, ITD, ILD];
-/// The split that the scores of each [`Personalisation`] are filed under.
-pub(super) const GENERATED: &str = "generated";
+const WHOLE: Method = Method::model(NAME);
+const WITHOUT_VAE: Method = Method::model("subject-without-vae");
+const DECODER: Method = Method::model("subject-decoder");
+const MEAN_REGRESSION: Method = Method::baseline("mean-regression");
+pub(super) const METHODS: &[Method] = &[
+    WHOLE,
+    WITHOUT_VAE,
+    DECODER,
+    MEAN_REGRESSION,
+    Method::MEAN,
+    Method::INTERPOLATION,
+    Method::NEAREST,
+];
+/// The report shows one person's set as these complete it.
+pub(super) const SHOWN_METHODS: [Method; 3] = [WHOLE, MEAN_REGRESSION, Method::INTERPOLATION];
 
-/// A way to complete a set from a few of its directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Completion {
-    Subject,
-    Decoder,
-    MeanRegression,
-    Mean,
-    Interpolation,
-    Nearest,
+impl TrainedStage {
+    fn responses_of(
+        &self,
+        whose: Whose,
+        directions: &[Direction],
+        (rate, length): (SampleRate, usize),
+    ) -> Vec<Hrir> {
+        let person: Person = match whose {
+            Whose::Mean => self.model.population().mean().clone(),
+            Whose::Latent(latent) => self.model.decode(latent),
+            Whose::Guess(guess) => self.model.decode_guess(guess),
+        };
+        let layout = self.model.layout();
+        directions.par_iter().map(|&at| person.response(layout, at, rate, length)).collect()
+    }
 }
 
-impl Completion {
-    pub const ALL: [Self; 6] = [
-        Self::Subject,
-        Self::Decoder,
-        Self::MeanRegression,
-        Self::Mean,
-        Self::Interpolation,
-        Self::Nearest,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Subject => NAME,
-            Self::Decoder => "subject-decoder",
-            Self::MeanRegression => "mean-regression",
-            Self::Mean => "mean",
-            Self::Interpolation => "interpolation",
-            Self::Nearest => "nearest",
-        }
+impl SetModel for TrainedStage {
+    fn methods(&self) -> &'static [Method] {
+        METHODS
     }
 
-    pub fn is_baseline(self) -> bool {
-        !matches!(self, Self::Subject | Self::Decoder)
-    }
-
-    /// The set at the positions of `like`. `None` if no usable set comes of it.
-    pub fn complete(
-        self,
-        model: &SubjectModel,
+    fn complete_by(
+        &self,
+        method: Method,
         sparse: &HrirSet,
-        like: &HrirSet,
+        positions: &[(Direction, f64)],
     ) -> Option<HrirSet> {
-        let positions: Vec<(Direction, f64)> =
-            like.measurements().iter().map(|at| (at.direction, at.distance_m)).collect();
-        let interpolated = |method| {
-            sparse.at_positions(&positions, &Interpolator::new(sparse, method, Domain::default()))
+        let model = &self.model;
+        let person = match method {
+            WHOLE => model.complete(sparse)?,
+            WITHOUT_VAE => model.complete_without_vae(sparse)?,
+            DECODER => model.complete_by_decoder(sparse)?,
+            MEAN_REGRESSION => model.complete_by_kernel(sparse)?,
+            _ => model.mean_like(sparse)?,
         };
-        let person = match self {
-            Self::Subject => model.complete(sparse)?,
-            Self::Decoder => model.complete_by_decoder(sparse)?,
-            Self::MeanRegression => model.complete_by_kernel(sparse)?,
-            Self::Mean => model.population().mean().clone(),
-            Self::Interpolation => return interpolated(Method::default()),
-            Self::Nearest => return interpolated(Method::Nearest),
-        };
-        person.set_around(model.layout(), sparse, &positions)
-    }
-}
-
-/// A way to make a set without any measured direction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Personalisation {
-    BodyMeasurements,
-    SimulatedChoices,
-    MeanPerson,
-}
-
-impl Personalisation {
-    pub const ALL: [Self; 3] = [Self::BodyMeasurements, Self::SimulatedChoices, Self::MeanPerson];
-
-    /// What the keys of its metrics end in.
-    pub fn condition(self) -> &'static str {
-        match self {
-            Self::BodyMeasurements => "by_measurements",
-            Self::SimulatedChoices => "by_simulated_choices",
-            Self::MeanPerson => "unmeasured",
-        }
+        person.set_around(model.layout(), sparse, positions)
     }
 
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::BodyMeasurements => "From body measurements",
-            Self::SimulatedChoices => "From a simulated listener's choices",
-            Self::MeanPerson => "The mean person (baseline)",
-        }
+    fn guess(&self, body: &BodyTable, given: &[(usize, f64)]) -> Option<Guess> {
+        let known: Vec<_> = self.people.iter().map(|&person| body.like(given, person)).collect();
+        let values: Vec<_> = given.iter().map(|&(_, value)| value).collect();
+        self.model.guess_from_measurements(&values, &known)
     }
 
-    /// The model or baseline that its scores are filed under.
-    pub fn filed_under(self) -> Completion {
-        if self == Self::MeanPerson { Completion::Mean } else { Completion::Subject }
+    fn search(&self, centre: Option<&Guess>, seed: u64) -> ChoiceSearch {
+        ChoiceSearch::new(&self.model, centre, seed)
     }
-}
 
-/// What the keys of metrics end in, when `count` directions were given.
-pub(super) fn sparse_condition(count: usize) -> String {
-    format!("from_{count}")
-}
+    fn form(&self) -> (SampleRate, usize) {
+        (self.model.layout().rate(), self.model.layout().taps())
+    }
 
-/// The key in `metrics.json` of a measure under one condition.
-pub(super) fn metric_key(measure: Measure, condition: &str) -> String {
-    format!("{}_{condition}", measure.key)
+    fn responses(&self, whose: Whose, directions: &[Direction]) -> Vec<Hrir> {
+        self.responses_of(whose, directions, self.form())
+    }
+
+    fn responses_like(&self, whose: Whose, truth: &HrirSet) -> Vec<Hrir> {
+        self.responses_of(whose, &truth.directions(), (truth.rate(), truth.length()))
+    }
+
+    fn chooser(&self) -> SimulatedChooser {
+        let config = &self.model.config;
+        SimulatedChooser { choices: config.simulated_choices, noise_db: config.simulated_noise_db }
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use ndarray::Array1;
 use pinna_dsp::{Ears, Random};
 use pinna_family::{Arrays, FamilyError};
 use pinna_hrtf::HrirSet;
@@ -13,17 +14,10 @@ use super::person::Offsets;
 use super::regression::{GaussianProcess, kernel_ridge_regression};
 use super::templates::Templates;
 use super::{Layout, Person, Population, SubjectConfig};
+use crate::completion::Guess;
 
 /// The name of the random stream for a guess's latent vectors. Stored results depend on it.
 const GUESS_STREAM: &str = "doubt";
-
-/// What is believed of a person whose responses were not measured.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Guess {
-    pub(super) latent: Vec<f32>,
-    /// The RMS over directions of the ITD in samples, if more is known of it than the vector says.
-    pub(super) itd_size: Option<f32>,
-}
 
 /// A VAE with one latent vector for each person, whose decoder also takes a direction.
 pub struct SubjectModel {
@@ -98,9 +92,27 @@ impl SubjectModel {
     /// The whole person behind a few measured directions: a prior mean, plus a regression of what
     /// that missed. `None` if no measurement has sound at both ears.
     pub fn complete(&self, sparse: &HrirSet) -> Option<Person> {
+        self.complete_with(sparse, self.config.prior_shares)
+    }
+
+    /// The same, with the VAE's share of the prior mean given to the other two parts.
+    pub(super) fn complete_without_vae(&self, sparse: &HrirSet) -> Option<Person> {
+        let [decoded, template, neighbours] = self.config.prior_shares;
+        self.complete_with(sparse, [0.0, template + decoded / 2.0, neighbours + decoded / 2.0])
+    }
+
+    /// At most `count` of a set's directions, less the colouring that is given beside them: that of
+    /// the database whose people they are most like.
+    fn observe(&self, sparse: &HrirSet, count: usize) -> Option<(Observations, Array1<f32>)> {
+        let mut observed = Observations::of_set(sparse, self.layout(), count)?;
+        let colouring_db = observed.remove_colouring(&self.population, &self.config);
+        Some((observed, colouring_db))
+    }
+
+    fn complete_with(&self, sparse: &HrirSet, prior_shares: [f32; 3]) -> Option<Person> {
         let Self { config, population, .. } = self;
         let layout = self.layout();
-        let mut observed = Observations::of_set(sparse, layout, config.regression_directions)?;
+        let (mut observed, colouring_db) = self.observe(sparse, config.regression_directions)?;
         let offsets = observed.remove_offsets(population.mean(), layout, config);
         let (templates, process) = self.completion.get_or_init(|| {
             let templates = Templates::new(population, config);
@@ -115,30 +127,38 @@ impl SubjectModel {
         }
         let template = templates.scaled_template(&observed, layout, config);
         let neighbours = templates.nearest_neighbours(population, &observed, config);
-        let [decoded_share, template_share, neighbours_share] = config.prior_shares;
+        let [decoded_share, template_share, neighbours_share] = prior_shares;
         let prior =
             decoded.zip(template).zip(neighbours).map(|((decoded, template), neighbours)| {
                 decoded * decoded_share + template * template_share + neighbours * neighbours_share
             });
         let ears = process.posterior_mean(prior, &observed, layout);
-        Some(population.mean().with_ears(ears).with_offsets(offsets))
+        Some(population.mean().with_ears(ears).with_offsets(offsets).coloured(&colouring_db))
     }
 
     /// The VAE's estimate alone, from the same measurements.
     pub fn complete_by_decoder(&self, sparse: &HrirSet) -> Option<Person> {
         let count = self.config.max_encoded_directions();
-        let mut observed = Observations::of_set(sparse, self.layout(), count)?;
+        let (mut observed, colouring_db) = self.observe(sparse, count)?;
         let offsets = observed.remove_offsets(self.population.mean(), self.layout(), &self.config);
-        Some(self.decode(&self.encode_observed(&observed)).with_offsets(offsets))
+        let person = self.decode(&self.encode_observed(&observed));
+        Some(person.with_offsets(offsets).coloured(&colouring_db))
     }
 
     /// The baseline: the mean person, plus kernel regression of the residual in each bin.
     pub fn complete_by_kernel(&self, sparse: &HrirSet) -> Option<Person> {
         let Self { config, population, .. } = self;
-        let observed = Observations::of_set(sparse, self.layout(), config.regression_directions)?;
+        let (observed, colouring_db) = self.observe(sparse, config.regression_directions)?;
         let [left, right] =
             observed.ears.each_ref().map(|ear| kernel_ridge_regression(population, ear, config));
         let offsets = Offsets { level_db: 0.0, delay: observed.delay_offset(population.mean()) };
-        Some(population.mean().with_ears(Ears::new(left, right)).with_offsets(offsets))
+        let person = population.mean().with_ears(Ears::new(left, right));
+        Some(person.with_offsets(offsets).coloured(&colouring_db))
+    }
+
+    /// The mean person, in the colouring of the database that `sparse` is most like.
+    pub(super) fn mean_like(&self, sparse: &HrirSet) -> Option<Person> {
+        let (_, colouring_db) = self.observe(sparse, self.config.regression_directions)?;
+        Some(self.population.mean().clone().coloured(&colouring_db))
     }
 }

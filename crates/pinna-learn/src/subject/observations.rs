@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, Axis, s};
 use pinna_hrtf::{Direction, HrirSet};
 
 use super::person::{Barycentric, Offsets, interpolate_rows, interpolate_value, usable_part};
-use super::{Layout, Person, SubjectConfig};
+use super::{Layout, Person, Population, SubjectConfig};
 
 /// One ear at a few directions.
 pub(super) struct ObservedEar {
@@ -73,6 +73,27 @@ impl Observations {
         let pairs = self.delays.iter().zip(&self.ears[0].places);
         let offsets = pairs.map(|(delay, place)| delay - interpolate_value(&mean.delays, place));
         offsets.sum::<f32>() / self.delays.len() as f32
+    }
+
+    /// Takes out and gives the colouring of the database that fits best, whatever the level.
+    pub fn remove_colouring(
+        &mut self,
+        population: &Population,
+        config: &SubjectConfig,
+    ) -> Array1<f32> {
+        let layout = population.layout();
+        let [left, right] = self.ears.each_ref().map(|ear| ear.residual(population.mean_ear()));
+        let residual_db = (left + right).mean_axis(Axis(0)).expect("there is a direction") / 2.0;
+        let band = s![layout.bins_within(config.band_hz)];
+        let misfit = |colouring_db: &&Array1<f32>| {
+            (&residual_db.slice(band) - &colouring_db.slice(band)).var(0.0)
+        };
+        let best = population.colourings_db.iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
+        let colouring_db = best.cloned().unwrap_or_else(|| Array1::zeros(layout.bins()));
+        for ear in &mut self.ears {
+            ear.rows.slice_mut(s![.., ..-1]).scaled_add(-1.0, &colouring_db);
+        }
+        colouring_db
     }
 
     /// Takes out the measuring system's gain, and gives it with that system's delay.

@@ -3,16 +3,14 @@
 //! The right ear is kept mirrored, so both look like left ears and can share all that is learnt.
 //! An ear is `[direction, feature]`: its gains in dB, then how many samples it lags the other ear.
 
-use ndarray::{Array1, Array2, s};
+use ndarray::{Array1, Array2, Axis, s};
 use pinna_dsp::{Ears, SampleRate};
 use pinna_family::{DecodedFilter, FrequencyGrid, fourier_gains_db};
-use pinna_hrtf::{Degrees, Direction, Hrir, HrirSet, Measurement, SphericalMesh, ild_db};
+use pinna_hrtf::{Direction, Hrir, HrirSet, Measurement, SphericalMesh, ild_db};
 use rayon::prelude::*;
 
 use super::Layout;
-
-/// Closer directions are one direction.
-const SAME_DIRECTION: Degrees = Degrees(0.01);
+use crate::completion::set_around;
 
 /// A listener's gains and delays at each direction of a [`Layout`].
 #[derive(Clone, Debug)]
@@ -113,6 +111,20 @@ impl Person {
         self
     }
 
+    /// The mean over both ears and all directions of each bin's gain, in dB.
+    pub(super) fn colouring_db(&self) -> Array1<f32> {
+        let sums = self.ears.left.sum_axis(Axis(0)) + self.ears.right.sum_axis(Axis(0));
+        sums.slice_move(s![..-1]) / (2 * self.delays.len()) as f32
+    }
+
+    /// The same person, with `colouring_db` added to the gains at every direction.
+    pub(super) fn coloured(mut self, colouring_db: &Array1<f32>) -> Self {
+        for ear in self.ears.as_mut() {
+            ear.slice_mut(s![.., ..-1]).scaled_add(1.0, colouring_db);
+        }
+        self
+    }
+
     pub(super) fn with_offsets(mut self, offsets: Offsets) -> Self {
         for ear in self.ears.as_mut() {
             ear.slice_mut(s![.., ..-1]).mapv_inplace(|gain| gain + offsets.level_db);
@@ -158,19 +170,8 @@ impl Person {
         measured: &HrirSet,
         positions: &[(Direction, f64)],
     ) -> Option<HrirSet> {
-        let known = measured.directions();
-        let measured_at = |direction: Direction| {
-            let nearest = direction.nearest(known.iter().copied())?;
-            let response = &measured.measurements()[nearest].response;
-            let is_same = direction.angle_to(known[nearest]) <= SAME_DIRECTION;
-            (is_same && ild_db(response.taps()).is_some()).then(|| response.clone())
-        };
-        let measurement = |&(direction, distance_m): &(Direction, f64)| {
-            let response = measured_at(direction).unwrap_or_else(|| {
-                self.response(layout, direction, measured.rate(), measured.length())
-            });
-            Measurement::new(direction, distance_m, response)
-        };
-        HrirSet::new(positions.par_iter().map(measurement).collect()).ok()
+        set_around(measured, positions, |index| {
+            self.response(layout, positions[index].0, measured.rate(), measured.length())
+        })
     }
 }

@@ -20,6 +20,8 @@ pub struct Population {
     layout: Layout,
     people: Vec<Person>,
     mean: Person,
+    /// With several databases, what was taken out of each one's gains to make them alike.
+    pub(super) colourings_db: Vec<Array1<f32>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -30,6 +32,8 @@ struct Header {
     taps: usize,
     distance_m: f64,
     people: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    colourings_db: Vec<Vec<f32>>,
 }
 
 impl Header {
@@ -57,13 +61,15 @@ impl Population {
         let count = people.len() as f32;
         ear /= 2.0 * count;
         delays /= count;
-        Some(Self { layout, people, mean: Person { ears: Ears::new(ear.clone(), ear), delays } })
+        let mean = Person { ears: Ears::new(ear.clone(), ear), delays };
+        Some(Self { layout, people, mean, colourings_db: Vec::new() })
     }
 
     /// The people at `indices`. `None` if there are none or one is missing.
     pub fn subset(&self, indices: &[usize]) -> Option<Self> {
         let people = indices.iter().map(|&index| self.people.get(index).cloned());
-        Self::new(self.layout.clone(), people.collect::<Option<_>>()?)
+        let subset = Self::new(self.layout.clone(), people.collect::<Option<_>>()?)?;
+        Some(Self { colourings_db: self.colourings_db.clone(), ..subset })
     }
 
     /// Their common form.
@@ -109,6 +115,7 @@ impl Population {
             taps: layout.taps(),
             distance_m: layout.distance_m(),
             people: self.people.len(),
+            colourings_db: self.colourings_db.iter().map(Array1::to_vec).collect(),
         };
         let ears = Array {
             shape: vec![self.people.len(), 2, layout.directions.len(), layout.features()],
@@ -134,7 +141,12 @@ impl Population {
             let ears = Ears::new(ear(left), ear(right));
             people.push(Person { ears, delays: delays.to_vec().into() });
         }
-        Self::new(layout, people).ok_or_else(|| file.mismatch(EARS))
+        if header.colourings_db.iter().any(|colouring| colouring.len() != layout.bins()) {
+            return Err(file.mismatch("colourings_db"));
+        }
+        let population = Self::new(layout, people).ok_or_else(|| file.mismatch(EARS))?;
+        let colourings_db = header.colourings_db.into_iter().map(Array1::from).collect();
+        Ok(Self { colourings_db, ..population })
     }
 }
 

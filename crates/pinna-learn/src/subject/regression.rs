@@ -9,12 +9,12 @@ use pinna_dsp::Ears;
 use pinna_hrtf::Direction;
 use rayon::prelude::*;
 
-use super::layout::gaussian_smoothing;
 use super::observations::{Observations, ObservedEar};
 use super::person::Barycentric;
 use super::population::other_ear;
 use super::templates::Templates;
 use super::{Layout, Population, SubjectConfig};
+use crate::completion::gaussian_smoothing;
 
 /// With more directions than this, the other ear adds nothing.
 const MAX_DIRECTIONS_WITH_OTHER_EAR: usize = 30;

@@ -3,13 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use pinna_corpus::BodyTable;
-use pinna_family::{Context, FamilyError, People, Quiet, Weights};
+use pinna_family::{Context, FamilyError, People, Progress, Quiet, Weights};
 use pinna_files::FileError;
+use pinna_hrtf::{Direction, HrirSet};
 use rayon::prelude::*;
 
+use super::layout::coverage;
 use super::loading::read_population;
-use super::{Guess, NAME, Population, REFIT_STAGE, SubjectConfig, SubjectModel};
+use super::{NAME, Population, REFIT_STAGE, SubjectConfig, SubjectModel};
+use crate::completion::warn_of_unknown_directions;
 
 /// The name of the run's file with everyone in their common form.
 pub(super) const POPULATION_FILE: &str = "population";
@@ -52,10 +54,10 @@ pub(super) fn training_population(
 }
 
 /// One stage's model, and who it learnt from.
-pub(super) struct TrainedStage {
+pub(crate) struct TrainedStage {
     pub model: SubjectModel,
     /// Their numbers among the run's people.
-    people: Vec<usize>,
+    pub(super) people: Vec<usize>,
 }
 
 impl TrainedStage {
@@ -79,11 +81,33 @@ impl TrainedStage {
         })
     }
 
-    /// `given` holds columns of `body`, with their values. `None` if too few people have them.
-    pub fn guess(&self, body: &BodyTable, given: &[(usize, f64)]) -> Option<Guess> {
-        let known: Vec<_> = self.people.iter().map(|&person| body.like(given, person)).collect();
-        let values: Vec<_> = given.iter().map(|&(_, value)| value).collect();
-        self.model.guess_from_measurements(&values, &known)
+    /// The directions that it knows, each with its distance in metres.
+    pub fn positions(&self) -> Vec<(Direction, f64)> {
+        let layout = self.model.layout();
+        layout.directions().iter().map(|&direction| (direction, layout.distance_m())).collect()
+    }
+
+    /// A new person's set at `positions`, from a few of their directions, which stay as they are.
+    /// The error is why `sparse` cannot be used.
+    pub fn complete(
+        &self,
+        sparse: &HrirSet,
+        positions: &[(Direction, f64)],
+        progress: &dyn Progress,
+    ) -> Result<Option<HrirSet>, String> {
+        let layout = self.model.layout();
+        let wanted: Vec<_> = positions.iter().map(|&(direction, _)| direction).collect();
+        warn_of_unknown_directions(1.0 - coverage(layout.directions(), &wanted), progress);
+        if !layout.is_spanned_by(sparse.rate()) {
+            return Err(format!(
+                "the model learnt at {}, and a set at {} lacks that treble; use builtin:people, a run \
+                 at the set's rate, or --method",
+                layout.rate(),
+                sparse.rate()
+            ));
+        }
+        let person = self.model.complete(sparse);
+        Ok(person.and_then(|person| person.set_around(layout, sparse, positions)))
     }
 }
 

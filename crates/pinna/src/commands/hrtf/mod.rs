@@ -4,8 +4,10 @@ mod info;
 mod localise;
 mod localise_page;
 mod personalise;
+mod plan;
 mod process;
 mod rank;
+mod sphere_plot;
 mod upsample;
 
 use std::path::Path;
@@ -34,6 +36,7 @@ enum Command {
     Compare(compare::Arguments),
     Localise(localise::Arguments),
     Rank(rank::Arguments),
+    Plan(plan::Arguments),
     Personalise(personalise::Arguments),
 }
 
@@ -51,6 +54,7 @@ pub fn execute(
         Command::Compare(arguments) => compare::execute(arguments, format, progress),
         Command::Localise(arguments) => localise::execute(arguments, format, progress),
         Command::Rank(arguments) => rank::execute(arguments, format, progress),
+        Command::Plan(arguments) => plan::execute(arguments, lab, format, progress),
         Command::Personalise(arguments) => personalise::execute(arguments, lab, format, progress),
     }
 }
@@ -64,10 +68,16 @@ pub fn write(
     format: Format,
 ) -> Outcome {
     set.write(output, origin, step)?;
+    let (document, text) = describe(set, output);
+    format.choose(document, text)
+}
+
+/// What is said of a `set` that was written to `output`.
+fn describe(set: &HrirSet, output: &Path) -> (Value, String) {
     let (directions, taps, rate) = (set.measurements().len(), set.length(), set.rate());
     let text =
         format!("Wrote {}: {directions} directions, {taps} taps at {rate}.", output.display());
-    format.choose(json!({"directions": directions, "taps": taps, "sample_rate": rate.hz()}), text)
+    (json!({"directions": directions, "taps": taps, "sample_rate": rate.hz()}), text)
 }
 
 fn errors_json(errors: &SpatialErrors) -> Value {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use clap::{ArgGroup, ValueEnum, value_parser};
 use pinna_dsp::{WavFormat, encode_wav};
 use pinna_files::FileError;
-use pinna_lab::{Choices, Lab, Measurements, Progress};
+use pinna_lab::{Choices, Lab, Measurements, Progress, Subjects};
 
 use crate::output::{Format, Outcome};
 
@@ -12,8 +12,8 @@ use crate::output::{Format, Outcome};
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("known").required(true).multiple(true)))]
 pub struct Arguments {
-    /// A finished run of `subjects`
-    #[arg(long, value_name = "RUN")]
+    /// The built-in model, or a finished run of `people` or `subjects`
+    #[arg(long, value_name = "RUN", default_value = Subjects::BUILT_IN)]
     model: PathBuf,
     /// A size in cm, as in --measure head_width=15.2 --measure pinna_height=6.4
     #[arg(long, value_name = "NAME=VALUE", group = "known", value_parser = name_and_value)]
@@ -96,7 +96,7 @@ pub fn execute(
     super::write(
         &run.set_for(&guess)?,
         None,
-        &format!("predicted by a subject model from {}", how.join(" and ")),
+        &format!("predicted by a {} model from {}", run.family(), how.join(" and ")),
         &output,
         format,
     )

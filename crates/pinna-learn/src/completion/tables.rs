@@ -4,7 +4,7 @@ use pinna_family::{Heard, Means, Measure, Part};
 use pinna_report::{Block, Row};
 
 use super::methods::{
-    Completion, GENERATED, Personalisation, SHOWN_MEASURES, SPARSITY_LEVELS, metric_key,
+    GENERATED, Method, Personalisation, SHOWN_MEASURES, SPARSITY_LEVELS, metric_key,
     sparse_condition,
 };
 
@@ -25,22 +25,22 @@ struct ScoreRow {
 /// The mean error of `method` from `count` directions, on whichever part was scored.
 pub(super) fn completion_mean(
     means: &Means,
-    method: Completion,
+    method: Method,
     measure: Measure,
     count: usize,
 ) -> Option<f64> {
     let key = metric_key(measure, &sparse_condition(count));
-    let of_part = |part: Part| means.get(method.name(), part.name(), &key);
+    let of_part = |part: Part| means.get(method.name, part.name(), &key);
     of_part(Part::Test).or(of_part(Part::Validation))
 }
 
 /// All tables and the notes, for the terminal.
-pub(super) fn as_text(means: &Means) -> String {
+pub(crate) fn as_text(means: &Means, methods: &[Method]) -> String {
     let mut text = String::new();
     for measure in SHOWN_MEASURES {
-        text += &ScoreTable::of_completions(means, measure).text();
+        text += &ScoreTable::of_completions(means, methods, measure).text();
     }
-    text += &ScoreTable::of_personalisations(means).text();
+    text += &ScoreTable::of_personalisations(means, methods).text();
     own_ears_in_words(means).iter().chain(&means.notes).fold(text, |text, line| text + line + "\n")
 }
 
@@ -60,31 +60,33 @@ pub(super) fn own_ears_in_words(means: &Means) -> Option<String> {
 
 impl ScoreTable {
     /// A row for each method, and a column for each number of given directions.
-    pub fn of_completions(means: &Means, measure: Measure) -> Self {
-        let row = |method: Completion| ScoreRow {
-            label: method.name(),
-            is_baseline: method.is_baseline(),
+    pub fn of_completions(means: &Means, methods: &[Method], measure: Measure) -> Self {
+        let row = |method: Method| ScoreRow {
+            label: method.name,
+            is_baseline: method.is_baseline,
             values: SPARSITY_LEVELS
                 .map(|count| completion_mean(means, method, measure, count))
                 .into(),
         };
+        let is_scored = |row: &ScoreRow| row.is_baseline || means.models.contains_key(row.label);
         Self {
             title: measure.heading(),
             columns: SPARSITY_LEVELS.map(|count| (format!("From {count}"), measure)).into(),
-            rows: Completion::ALL.map(row).into(),
+            // A run that an earlier version scored may lack a method.
+            rows: methods.iter().copied().map(row).filter(is_scored).collect(),
         }
     }
 
     /// A row for each way that has an LSD, and a column for each measure.
-    pub fn of_personalisations(means: &Means) -> Self {
+    pub fn of_personalisations(means: &Means, methods: &[Method]) -> Self {
         let mut rows = Vec::new();
         for way in Personalisation::ALL {
-            let method = way.filed_under();
+            let method = way.filed_under(methods);
             let values = SHOWN_MEASURES.map(|measure| {
-                means.get(method.name(), GENERATED, &metric_key(measure, way.condition()))
+                means.get(method.name, GENERATED, &metric_key(measure, way.condition()))
             });
             if values[0].is_some() {
-                let is_baseline = method.is_baseline();
+                let is_baseline = method.is_baseline;
                 rows.push(ScoreRow { label: way.label(), is_baseline, values: values.into() });
             }
         }

@@ -1,13 +1,10 @@
 //! A search of the latent space by a listener's choices between two sets at a time.
 
-use ndarray::{Array1, Array2, Axis, concatenate, s};
+use ndarray::{Array1, Array2};
 use pinna_dsp::Random;
-use rayon::prelude::*;
 
-use super::{Guess, SubjectModel};
+use super::Guess;
 
-/// Candidates are compared at this many directions.
-const COMPARED_DIRECTIONS: usize = 24;
 /// How many pairs are weighed for each question.
 const PROPOSED_PAIRS: usize = 200;
 
@@ -28,16 +25,21 @@ pub struct ChoiceSearch {
 }
 
 impl ChoiceSearch {
-    /// The candidates vary as the model's people do, around their mean or around `centre`, which
-    /// must be this model's.
-    pub fn new(model: &SubjectModel, centre: Option<&Guess>, seed: u64) -> Self {
-        let latents = draw_candidates(model, centre, seed);
+    /// `latents` is `[candidate, dimension]`, and `gains_db` has what each is compared by.
+    /// `sensitivity_db` is the scale of the logistic model of a choice.
+    pub(crate) fn among(
+        latents: Array2<f32>,
+        gains_db: &[Vec<f32>],
+        sensitivity_db: f32,
+        centre: Option<&Guess>,
+        seed: u64,
+    ) -> Self {
         let count = latents.nrows();
         let mut search = Self {
-            distances_db: spectral_distances_db(model, &latents),
+            distances_db: rms_distances(gains_db),
             latents,
             belief: Array1::from_elem(count, 1.0 / count as f32),
-            sensitivity_db: model.config.choice_sensitivity_db,
+            sensitivity_db,
             itd_size: centre.and_then(|centre| centre.itd_size),
             seed,
             answered: 0,
@@ -91,33 +93,8 @@ impl ChoiceSearch {
     }
 }
 
-/// `[candidate, dimension]`: normal draws with the covariance of the people's latent vectors.
-fn draw_candidates(model: &SubjectModel, centre: Option<&Guess>, seed: u64) -> Array2<f32> {
-    let people = model.population().people();
-    let known: Vec<_> = people.par_iter().map(|person| model.encode(person)).collect();
-    let shape = (people.len(), known[0].len());
-    let known = Array2::from_shape_fn(shape, |(person, axis)| known[person][axis]);
-    let mean = known.mean_axis(Axis(0)).expect("there is a person");
-
-    let count = model.config.choice_candidates;
-    let draws = Random::new(seed, "candidates", 0).normal(count * people.len());
-    let draws = Array2::from_shape_vec((count, people.len()), draws).expect("as many draws");
-    let mixtures = draws / (people.len() as f32).sqrt();
-    let offsets = mixtures.dot(&(&known - &mean));
-    offsets + centre.map_or(mean, |centre| centre.latent.clone().into())
-}
-
-/// `[candidate, candidate]`: the RMS difference of the decoded gains within the band.
-fn spectral_distances_db(model: &SubjectModel, latents: &Array2<f32>) -> Array2<f32> {
-    let directions = model.layout().spread(COMPARED_DIRECTIONS);
-    let band = model.layout().bins_within(model.config.band_hz);
-    let gains_of = |candidate: usize| -> Vec<f32> {
-        let latent = latents.row(candidate).to_vec();
-        let ears = model.vae.decode(model.population(), &latent, &directions);
-        let both = concatenate![Axis(0), ears.left, ears.right];
-        both.slice(s![.., band.clone()]).iter().copied().collect()
-    };
-    let gains: Vec<_> = (0..latents.nrows()).into_par_iter().map(gains_of).collect();
+/// `[candidate, candidate]`: the RMS difference of their gains.
+fn rms_distances(gains: &[Vec<f32>]) -> Array2<f32> {
     // Less the first candidate's, so that the products below do not cancel in single precision.
     let gains = Array2::from_shape_fn((gains.len(), gains[0].len()), |(row, column)| {
         gains[row][column] - gains[0][column]

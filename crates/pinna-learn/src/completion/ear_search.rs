@@ -3,7 +3,7 @@
 use pinna_dsp::{Binaural, Ears, Random, energy, fade};
 use pinna_hrtf::{Degrees, Direction};
 
-use super::{ChoiceSearch, Guess, SubjectModel};
+use super::{ChoiceSearch, Guess, SetModel, Whose};
 
 /// Azimuth and elevation: round the head by the left, then from the front over the top.
 const PATH: [[f64; 2]; 13] = [
@@ -30,13 +30,13 @@ const RMS: f64 = 0.03;
 /// A search in which a listener hears two sets at a time, and says which places sound better.
 /// The same seed and answers always lead to the same place.
 pub struct EarSearch<'a> {
-    model: &'a SubjectModel,
+    model: &'a dyn SetModel,
     search: ChoiceSearch,
 }
 
 impl<'a> EarSearch<'a> {
-    pub(super) fn new(model: &'a SubjectModel, centre: Option<&Guess>, seed: u64) -> Self {
-        Self { model, search: ChoiceSearch::new(model, centre, seed) }
+    pub(crate) fn new(model: &'a dyn SetModel, centre: Option<&Guess>, seed: u64) -> Self {
+        Self { model, search: model.search(centre, seed) }
     }
 
     /// The next two sounds, at one level: noise bursts that go round the head by the left, and then
@@ -56,17 +56,16 @@ impl<'a> EarSearch<'a> {
     }
 
     fn bursts_through(&self, latent: &[f32]) -> Binaural {
-        let layout = self.model.layout();
-        let rate = layout.rate();
+        let (rate, _) = self.model.form();
         let mut burst = Random::new(1, "burst", 0).uniform(rate.samples(BURST_S), 1.0);
         fade(&mut burst, rate.samples(FADE_S), rate.samples(FADE_S));
 
-        let person = self.model.decode(latent);
+        let path = PATH.map(|[azimuth, elevation]| {
+            Direction::from_azimuth_elevation(Degrees(azimuth), Degrees(elevation))
+                .expect("the path's angles are valid")
+        });
         let mut ears = Ears::<Vec<f32>>::default();
-        for [azimuth, elevation] in PATH {
-            let direction = Direction::from_azimuth_elevation(Degrees(azimuth), Degrees(elevation))
-                .expect("the path's angles are valid");
-            let response = person.response(layout, direction, rate, layout.taps());
+        for response in self.model.responses(Whose::Latent(latent), &path) {
             let heard = response.apply(&burst).resized(rate.samples(PERIOD_S));
             ears.left.extend(heard.ears.left);
             ears.right.extend(heard.ears.right);

@@ -1,15 +1,14 @@
 //! The held-out people's sets, completed and personalised, against the true ones.
 
 use pinna_dsp::Random;
-use pinna_family::{Context, FamilyError, Heard, Means, People, Progress, Scores, Weights};
+use pinna_family::{FamilyError, Heard, Means, People, Progress, Scores};
 use pinna_files::{FileError, csv_row};
 use pinna_hrtf::{HrirSet, Listener, LocalisationErrors, Measurement, lap_errors};
 
 use super::methods::{
-    Completion, GENERATED, MEASURES, Personalisation, SPARSITY_LEVELS, metric_key, sparse_condition,
+    GENERATED, MEASURES, Personalisation, SPARSITY_LEVELS, metric_key, sparse_condition,
 };
-use super::trained::{TrainedStage, final_latents};
-use super::{ChoiceSearch, Guess, Person, SubjectModel};
+use super::{Guess, Method, SetModel, Whose};
 
 /// The simulated listener compares sets at this many directions.
 const JUDGED_DIRECTIONS: usize = 24;
@@ -19,6 +18,14 @@ const TRIALS: usize = 6000;
 /// A value for each of [`MEASURES`].
 type Errors = [Option<f64>; 7];
 
+/// A listener who takes the set with the lower LSD from their own, but misjudges it at random.
+#[derive(Clone, Copy)]
+pub(crate) struct SimulatedChooser {
+    pub choices: usize,
+    /// The deviation of the error in judging which set is nearer.
+    pub noise_db: f64,
+}
+
 /// A held-out person's true set, and the simulated listener who grew up with it, if one can.
 struct Truth {
     set: HrirSet,
@@ -27,7 +34,7 @@ struct Truth {
 
 /// One estimate of one person's set.
 struct Score {
-    method: Completion,
+    method: Method,
     split: &'static str,
     /// What was given, such as `from_3`.
     condition: String,
@@ -35,14 +42,15 @@ struct Score {
     errors: Errors,
 }
 
-pub(super) fn score(
-    context: &Context,
-    weights: &Weights,
+/// `model` must not have seen the held-out people. `latents` has a vector for each of the `people`.
+pub(crate) fn score(
+    model: &dyn SetModel,
+    people: &People,
+    latents: &[Vec<f32>],
+    seed: u64,
     progress: &dyn Progress,
 ) -> Result<Scores, FamilyError> {
-    let people = context.people()?;
-    let stage = TrainedStage::for_scoring(context, weights)?;
-    let scorer = Scorer { stage, people, seed: context.settings().seed() };
+    let scorer = Scorer { model, people, seed };
     let (mut rows, mut own_ears, mut unheard) = (Vec::new(), Vec::new(), None);
     progress.begin("scoring", 0, people.split().held_out.len());
     for &person in &people.split().held_out {
@@ -55,7 +63,6 @@ pub(super) fn score(
         progress.advance(None);
     }
     progress.end();
-    drop(scorer);
 
     let mut scores = Scores::default();
     scores.means = means(&rows);
@@ -76,7 +83,7 @@ pub(super) fn score(
         scores.means.notes.push(note.into());
     }
     scores.clips_csv = clips_csv(&rows, people);
-    scores.latents_csv = latents_csv(&final_latents(context, weights)?, people);
+    scores.latents_csv = latents_csv(latents, people);
     Ok(scores)
 }
 
@@ -87,7 +94,7 @@ pub(super) fn true_set(people: &People, person: usize) -> Result<HrirSet, FileEr
 }
 
 struct Scorer<'a> {
-    stage: TrainedStage,
+    model: &'a dyn SetModel,
     people: &'a People,
     seed: u64,
 }
@@ -96,14 +103,14 @@ impl Scorer<'_> {
     fn completions(&self, person: usize, truth: &Truth) -> Vec<Score> {
         let mut rows = Vec::new();
         for count in SPARSITY_LEVELS {
-            let sparse = self.people.given(&truth.set, count);
-            for method in Completion::ALL {
+            let sparse = self.people.given(person, &truth.set, count);
+            for &method in self.model.methods() {
                 rows.push(Score {
                     method,
                     split: self.people.scored_on().name(),
                     condition: sparse_condition(count),
                     person,
-                    errors: truth.errors(method.complete(&self.stage.model, &sparse, &truth.set)),
+                    errors: truth.errors(method.complete(self.model, &sparse, &truth.set)),
                 });
             }
         }
@@ -112,60 +119,51 @@ impl Scorer<'_> {
 
     fn personalisations(&self, person: usize, truth: &Truth) -> Vec<Score> {
         let score = |way: Personalisation| {
-            let estimate = self.personalise(way, person, &truth.set)?;
+            let guess = match way {
+                Personalisation::BodyMeasurements => {
+                    let body = self.people.body()?;
+                    self.model.guess(body, &body.of_person(person))
+                }
+                Personalisation::SimulatedChoices => {
+                    Some(self.simulate_choices(person, &truth.set))
+                }
+                Personalisation::MeanPerson => None,
+            };
+            // Someone without measurements gets the mean, so that every row is over the same people.
+            let whose = guess.as_ref().map_or(Whose::Mean, Whose::Guess);
             Some(Score {
-                method: way.filed_under(),
+                method: way.filed_under(self.model.methods()),
                 split: GENERATED,
                 condition: way.condition().into(),
                 person,
-                errors: truth.errors(set_like(&self.stage.model, &estimate, &truth.set)),
+                errors: truth.errors(set_like(self.model, whose, &truth.set)),
             })
         };
         Personalisation::ALL.into_iter().filter_map(score).collect()
     }
 
-    /// `None` if the run lacks the data for this way.
-    fn personalise(&self, way: Personalisation, person: usize, truth: &HrirSet) -> Option<Person> {
-        let guess = match way {
-            Personalisation::BodyMeasurements => {
-                let body = self.people.body()?;
-                self.stage.guess(body, &body.of_person(person))
-            }
-            Personalisation::SimulatedChoices => Some(self.simulate_choices(person, truth)),
-            Personalisation::MeanPerson => None,
-        };
-        // Someone without measurements gets the mean, so that every row is over the same people.
-        Some(match guess {
-            Some(guess) => self.stage.model.decode_guess(&guess),
-            None => self.stage.model.population().mean().clone(),
-        })
-    }
-
-    /// The listener takes the set with the lower LSD from their own, but misjudges it at random.
     fn simulate_choices(&self, person: usize, truth: &HrirSet) -> Guess {
-        let model = &self.stage.model;
+        let chooser = self.model.chooser();
         let own = truth.subset(&truth.spread(JUDGED_DIRECTIONS)).expect("a set has a direction");
-        let mut search = ChoiceSearch::new(model, None, self.seed);
+        let mut search = self.model.search(None, self.seed);
         let mut random = Random::new(self.seed, "simulated listener", person as u64);
-        for noise in random.normal(model.config.simulated_choices) {
+        for noise in random.normal(chooser.choices) {
             let [first_db, second_db] = search.pair().map(|latent| {
-                let estimate = set_like(model, &model.decode(&latent), &own)?;
+                let estimate = set_like(self.model, Whose::Latent(&latent), &own)?;
                 Some(lap_errors(&own, &estimate).ok()?.lsd_db)
             });
-            let noise_db = model.config.simulated_noise_db * f64::from(noise);
+            let noise_db = chooser.noise_db * f64::from(noise);
             search.answer(first_db.zip(second_db).map(|(first, second)| first - second < noise_db));
         }
         search.best()
     }
 }
 
-/// `person` at the directions, rate and length of `truth`, with nothing else from it.
-fn set_like(model: &SubjectModel, person: &Person, truth: &HrirSet) -> Option<HrirSet> {
-    let measurement = |at: &Measurement| {
-        let response = person.response(model.layout(), at.direction, truth.rate(), truth.length());
-        Measurement::new(at.direction, at.distance_m, response)
-    };
-    HrirSet::new(truth.measurements().iter().map(measurement).collect()).ok()
+fn set_like(model: &dyn SetModel, whose: Whose, truth: &HrirSet) -> Option<HrirSet> {
+    let pairs = truth.measurements().iter().zip(model.responses_like(whose, truth));
+    let measurements =
+        pairs.map(|(at, response)| Measurement::new(at.direction, at.distance_m, response));
+    HrirSet::new(measurements.collect()).ok()
 }
 
 impl Truth {
@@ -191,15 +189,15 @@ fn means(rows: &[Score]) -> Means {
     for Score { method, split, condition, .. } in first_person {
         let of_method = rows.iter().filter(|row| row.method == *method && row.split == *split);
         let of_condition = of_method.clone().filter(|row| row.condition == *condition);
-        let set = if method.is_baseline() { Means::set_baseline } else { Means::set_model };
+        let set = if method.is_baseline { Means::set_baseline } else { Means::set_model };
         for (index, measure) in MEASURES.into_iter().enumerate() {
             let key = metric_key(measure, condition);
             let error = |row: &Score| row.errors[index];
-            set(&mut means, method.name(), split, &key, mean(of_condition.clone().map(error)));
+            set(&mut means, method.name, split, &key, mean(of_condition.clone().map(error)));
             if *split != GENERATED {
                 set(
                     &mut means,
-                    method.name(),
+                    method.name,
                     split,
                     measure.key,
                     mean(of_method.clone().map(error)),
@@ -221,7 +219,7 @@ fn clips_csv(rows: &[Score], people: &People) -> String {
     let mut text = csv_row(["model", "split", "person", "given"].into_iter().chain(keys));
     for row in rows {
         let name = people.name(row.person);
-        let labels = [row.method.name(), row.split, &name, &row.condition].map(String::from);
+        let labels = [row.method.name, row.split, &name, &row.condition].map(String::from);
         let errors =
             row.errors.map(|error| error.map_or(String::new(), |x| (x as f32).to_string()));
         text += &csv_row(labels.into_iter().chain(errors));
