@@ -1,4 +1,4 @@
-"""Times `hrtf upsample --model builtin:people` and `hrtf plan`, against the 2 s that a person may take."""
+"""Times `builtin:people` and `hrtf plan`, against the 2 s that one person may take."""
 
 import json
 import tempfile

@@ -39,7 +39,7 @@ def peaking_filters(most_db: float, rate: int, random: np.random.Generator) -> S
 
 
 def at_home(responses: Samples, rate: int, snr_db: float, random: np.random.Generator) -> Samples:
-    """[direction, ear, tap] through a small loudspeaker and two microphones, with rumble and hiss."""
+    """[direction, ear, tap] through a small loudspeaker and two microphones, with noise."""
     no_bass = signal.butter(4, BASS_LIMIT_HZ, "highpass", fs=rate, output="sos")
     heard = signal.sosfilt(np.vstack([no_bass, peaking_filters(6, rate, random)]), responses)
     for ear in range(2):

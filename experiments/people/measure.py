@@ -1,6 +1,6 @@
 """Scores the model of people on those whom it never saw, with NumPy alone.
 
-It trains the model on all five databases and without each but SONICOM, on which it trains `subjects`.
+It trains the model on all five databases and without each of four, and `subjects` on SONICOM.
 """
 
 import csv

@@ -38,7 +38,7 @@ def publish(run: Path) -> None:
     checkpoint = load_file(run / "checkpoints/people.safetensors")
     arrays |= {name: values for name, values in checkpoint.items() if name.startswith("network.")}
     small = {key: part for name in arrays for key, part in compressed(name, arrays[name]).items()}
-    with safe_open(statistics, "numpy") as file:
+    with safe_open(statistics, "numpy") as file:  # type: ignore[no-untyped-call]
         header = json.loads(file.metadata()["pinna"])["header"]
     table = re.search(r"^\[people\]\n(.+\n)+", (run / "config.toml").read_text(), re.MULTILINE)
     assert table, "a run's config has every table"
