@@ -107,6 +107,28 @@ def test_render(page, studio):
     assert len(list((studio.folder / "studio-output" / "dataset").rglob("*.wav"))) == 13
 
 
+def test_render_in_a_room(page, studio):
+    page.goto(studio.address + "#render")
+    page.get_by_label("Sound", exact=True).select_option("tone.wav")
+    press(page, "Play")
+    dry = heard(page, 0.5)[0][-8000:]
+    page.get_by_label("Room", exact=True).select_option("studio")
+    expect(card(page, "Move the source")).to_contain_text("--room studio")
+    page.wait_for_timeout(500)
+    wet = heard(page, 0.5)[0][-8000:]
+    assert np.std(wet) > 0.005 and abs(np.log(np.std(wet, axis=0) / np.std(dry, axis=0))).max() > 0.1
+    page.evaluate("heard.length = 0")
+    path = [(0.5 - 0.3 * np.cos(a), 0.5 - 0.4 * np.sin(a)) for a in np.linspace(0, np.pi, 30)]
+    drag(page, page.locator(".compass"), path)
+    page.wait_for_timeout(400)
+    sound, rate = so_far(page)
+    assert abs(ild_db(sound[-8000:]) - ild_db(wet)) > 1 and click_level_db(sound, rate) < -70
+
+    press(page, "Render this place")
+    saved = read_wav(download(page, page.get_by_role("link", name="rendered.wav")))[0]
+    assert len(saved) > len(read_wav(studio.folder / "tone.wav")[0]) + 12_000
+
+
 def test_recording(page, studio, tmp_path):
     write_noise(tmp_path / "dry.wav", 3, channels=1)
     pinna("render", tmp_path / "dry.wav", "--at", "120,0", "-o", tmp_path / "behind.wav")

@@ -21,6 +21,7 @@ mod reproducing;
 mod resuming;
 mod scenes;
 mod sets;
+mod spaces;
 mod stored;
 mod stored_runs;
 mod subjects;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pinna_dsp::SampleRate;
 use serde::{Deserialize, Serialize};
 
-use crate::{CorpusError, Part};
+use crate::{CorpusError, Part, RoomRanges};
 
 /// The value of `data.hrtf` that stands for the built-in KEMAR set.
 pub const BUILT_IN_HRTF: &str = "builtin:kemar";
@@ -35,6 +35,12 @@ excerpt_level_db = -32.0
 excerpt_fade_s = 0.005
 match_head_levels = true
 same_person_db = 1.9
+room_share = 0.0
+room_length_m = [4.0, 12.0]
+room_width_m = [3.0, 9.0]
+room_height_m = [2.4, 4.0]
+room_rt60_s = [0.2, 1.0]
+room_distance_m = [1.0, 3.0]
 "#;
 
 /// Enough directions to hold some out and still triangulate the rest.
@@ -85,6 +91,18 @@ pub struct DataConfig {
     /// Two sets whose directional spectra differ by no more than this, as an RMS in dB, are taken
     /// for one person and stay in one part.
     pub same_person_db: f64,
+    /// The share of the clips that are in a simulated room.
+    pub room_share: f64,
+    /// The least and the greatest length of those rooms.
+    pub room_length_m: [f64; 2],
+    /// Likewise, their width.
+    pub room_width_m: [f64; 2],
+    /// Likewise, their height.
+    pub room_height_m: [f64; 2],
+    /// Likewise, their reverberation time.
+    pub room_rt60_s: [f64; 2],
+    /// Likewise, the source's distance, as far as the walls allow.
+    pub room_distance_m: [f64; 2],
 }
 
 impl Default for DataConfig {
@@ -109,6 +127,12 @@ impl Default for DataConfig {
             excerpt_fade_s: 0.005,
             match_head_levels: true,
             same_person_db: 1.9,
+            room_share: 0.0,
+            room_length_m: [4.0, 12.0],
+            room_width_m: [3.0, 9.0],
+            room_height_m: [2.4, 4.0],
+            room_rt60_s: [0.2, 1.0],
+            room_distance_m: [1.0, 3.0],
         }
     }
 }
@@ -125,6 +149,7 @@ impl DataConfig {
         check_range("data.excerpt_level_db", self.excerpt_level_db, -60.0, -12.0)?;
         check_range("data.excerpt_fade_s", self.excerpt_fade_s, 0.0, 1.0)?;
         check_range("data.same_person_db", self.same_person_db, 0.0, 20.0)?;
+        self.check_rooms()?;
         if (1..MIN_DIRECTIONS).contains(&self.max_directions) {
             return Err(CorpusError::Setting(format!(
                 "`data.max_directions` must be at least {MIN_DIRECTIONS}, or 0 for all directions"
@@ -151,6 +176,21 @@ impl DataConfig {
             ));
         }
         Ok(SampleRate::new(self.sample_rate).expect("checked against a narrower range"))
+    }
+
+    fn check_rooms(&self) -> Result<(), CorpusError> {
+        check_range("data.room_share", self.room_share, 0.0, 1.0)?;
+        for (key, [low, high], least, most) in [
+            ("data.room_length_m", self.room_length_m, 2.0, 200.0),
+            ("data.room_width_m", self.room_width_m, 2.0, 200.0),
+            ("data.room_height_m", self.room_height_m, 2.0, 200.0),
+            ("data.room_rt60_s", self.room_rt60_s, 0.1, 10.0),
+            ("data.room_distance_m", self.room_distance_m, 0.2, 200.0),
+        ] {
+            check_range(key, low, least, most)?;
+            check_range(key, high, low, most)?;
+        }
+        RoomRanges::of(self).map_or(Ok(()), |ranges| ranges.check())
     }
 
     /// Whether `sounds` is [`BUILT_IN_SOUNDS`].

@@ -10,9 +10,10 @@ use pinna_render::Clips;
 
 use crate::example::Recipe;
 use crate::heads::Heads;
+use crate::rooms::Rooms;
 use crate::sampler::Sampler;
 use crate::sounds::Sounds;
-use crate::{CorpusConfig, Example, Part, Split};
+use crate::{CorpusConfig, Example, Part, RoomRanges, Split};
 
 /// Binaural clips to train on and to score, each made when it is asked for. Cloning is cheap.
 ///
@@ -28,6 +29,7 @@ struct Content {
     measured: HrirSet,
     sounds: Option<Sounds>,
     heads: Option<Heads>,
+    rooms: Option<Rooms>,
     mean_response: OnceLock<Hrir>,
 }
 
@@ -43,7 +45,9 @@ impl Corpus {
     ) -> Self {
         let grid = Clips::new(measured.clone(), own_sound, &config.data.snr_db, config.seed)
             .with_frames(config.clip_samples());
+        let head_count = heads.as_ref().map_or(0, Heads::count);
         Self(Arc::new(Content {
+            rooms: RoomRanges::of(&config.data).map(|ranges| Rooms::new(ranges, head_count)),
             config: config.clone(),
             split,
             grid,
@@ -68,6 +72,15 @@ impl Corpus {
 
     pub(crate) fn heads(&self) -> Option<&Heads> {
         self.0.heads.as_ref()
+    }
+
+    pub(crate) fn rooms(&self) -> Option<&Rooms> {
+        self.0.rooms.as_ref()
+    }
+
+    /// The simulated rooms that some of its clips are in, if there are any.
+    pub fn room_ranges(&self) -> Option<RoomRanges> {
+        self.rooms().map(|rooms| rooms.ranges)
     }
 
     /// What belongs to which part.
@@ -126,9 +139,9 @@ impl Corpus {
         self.0.config.data.score_on
     }
 
-    /// Whether examples differ from the grid's, in their sounds or their heads.
+    /// Whether examples differ from the grid's, in their sounds, their heads or their rooms.
     pub fn is_varied(&self) -> bool {
-        self.has_many_sounds() || self.has_many_heads()
+        self.has_many_sounds() || self.has_many_heads() || self.rooms().is_some()
     }
 
     /// Whether examples take their sounds from `data.sounds`.
@@ -169,6 +182,9 @@ impl Corpus {
         let mut sentences = vec![text + "."];
         sentences.extend(self.sounds().map(Sounds::summary));
         sentences.extend(self.heads().map(Heads::summary));
+        sentences.extend(self.room_ranges().map(|ranges| {
+            format!("{:.0} % of the clips are in a simulated room.", 100.0 * ranges.share())
+        }));
         sentences.join(" ")
     }
 
@@ -176,7 +192,7 @@ impl Corpus {
     /// belong to the same part as its direction.
     ///
     /// In epoch 0, a direction's versions share a sound and a head, and each part's files and people
-    /// are dealt evenly over its directions. In later epochs, each clip has an excerpt, a head and
+    /// are dealt evenly over its directions. In later epochs, each clip has an excerpt, a head, a room and
     /// noise drawn anew. A corpus that is not [varied](Self::is_varied) is the same in every epoch.
     ///
     /// # Panics
@@ -196,6 +212,7 @@ impl Corpus {
             excerpt: self.sounds().map(|sounds| choose(&sounds.sampler)),
             head: self.heads().map(|heads| choose(&heads.sampler).item),
             noise: draw,
+            room: self.rooms().map(|_| draw.unwrap_or(clip as u64)),
         };
         Example::new(self.clone(), recipe)
     }
@@ -206,7 +223,10 @@ impl Corpus {
     /// If the grid has no such clip.
     pub fn own_example(&self, clip: usize) -> Example {
         self.direction_of(clip);
-        Example::new(self.clone(), Recipe { clip, excerpt: None, head: None, noise: None })
+        Example::new(
+            self.clone(),
+            Recipe { clip, excerpt: None, head: None, noise: None, room: None },
+        )
     }
 
     /// The number of a clip's direction. It checks the clip now, as examples are rendered later.

@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use pinna_dsp::{Binaural, Random, Sound};
 use pinna_hrtf::{Direction, Hrir};
 
-use crate::Corpus;
 use crate::heads::StandIn;
 use crate::sampler::Choice;
+use crate::{Corpus, DrawnRoom};
 
 /// One sound from one direction on one head, with its noise.
 /// It is cheap to make and to clone: its audio is rendered on first use, once for all clones.
@@ -25,6 +25,8 @@ pub(crate) struct Recipe {
     pub head: Option<usize>,
     /// The number of a stream of noise other than the grid's.
     pub noise: Option<u64>,
+    /// The number of the stream that decides whether it is in a room, and in which.
+    pub room: Option<u64>,
 }
 
 struct Content {
@@ -93,19 +95,33 @@ impl Example {
         self.0.corpus.grid().snr_db(self.0.recipe.clip)
     }
 
-    /// The sound at the ears, with noise.
+    /// The simulated room that its [clip](Self::clip) is in, if any.
+    pub fn room(&self) -> Option<DrawnRoom> {
+        let ranges = self.0.corpus.room_ranges()?;
+        let mut random = Random::new(self.0.corpus.seed(), "room", self.0.recipe.room?);
+        random.chance(ranges.share()).then(|| ranges.draw(self.direction(), &mut random))
+    }
+
+    /// The sound at the ears, with its room and its noise.
     pub fn clip(&self) -> &Binaural {
+        if let Some(clip) = self.0.clip.get() {
+            return clip;
+        }
         let Content { corpus, recipe, .. } = &*self.0;
+        let mut heard = self.reference();
+        if let Some((rooms, drawn)) = corpus.rooms().zip(self.room()) {
+            rooms.add(corpus, recipe.head, &drawn, self.dry(), &mut heard);
+        }
         self.0.clip.get_or_init(|| match self.snr_db().zip(recipe.noise) {
             Some((snr_db, stream)) => {
                 let mut random = Random::new(corpus.seed(), "epoch noise", stream);
-                self.reference().with_noise(snr_db, &mut random)
+                heard.with_noise(snr_db, &mut random)
             }
-            None => corpus.grid().with_noise_of(recipe.clip, self.reference()),
+            None => corpus.grid().with_noise_of(recipe.clip, heard),
         })
     }
 
-    /// The sound at the ears, without noise.
+    /// The sound at the ears, without a room or noise.
     pub fn reference(&self) -> Binaural {
         let grid = self.0.corpus.grid();
         let render = |response: &Hrir| response.apply(&self.dry().samples).resized(grid.frames());
@@ -133,7 +149,8 @@ impl Example {
         let is_of_grid = self.0.origin == Origin::Measurement
             && self.is_own_sound()
             && self.stand_in().is_none()
-            && self.0.recipe.noise.is_none();
+            && self.0.recipe.noise.is_none()
+            && self.room().is_none();
         is_of_grid.then_some(self.0.recipe.clip)
     }
 

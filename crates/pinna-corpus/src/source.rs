@@ -16,10 +16,7 @@ const RESAMPLING_MARGIN_S: f64 = 0.1;
 /// A file's channels mixed to one, and a note that says so if there were several.
 pub fn read_mono(path: &Path) -> Result<(Sound, Option<String>), FileError> {
     let recording = read_audio(path)?;
-    let channels = recording.channels();
-    let note =
-        (channels > 1).then(|| format!("The sound's {channels} channels were mixed to mono."));
-    Ok((recording.to_mono(), note))
+    Ok((recording.to_mono(), recording.mono_note()))
 }
 
 /// How many samples of a dry sound fit in a clip together with the tail of a filter of `taps`,

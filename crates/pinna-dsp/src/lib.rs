@@ -28,8 +28,8 @@ mod water_drop;
 mod window;
 
 pub use audio::{
-    AUDIO_ENDINGS, AudioOutput, AudioReader, AudioWriter, ChannelMask, Level, Recording, Speaker,
-    WavFormat, WavWriter, Written, encode_channels, encode_wav, is_audio, read_audio,
+    AUDIO_ENDINGS, AudioOutput, AudioReader, AudioWriter, BFormat, ChannelMask, Level, Recording,
+    Speaker, WavFormat, WavWriter, Written, encode_channels, encode_wav, is_audio, read_audio,
     read_channels,
 };
 pub use band::Band;

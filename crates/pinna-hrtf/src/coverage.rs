@@ -56,6 +56,13 @@ pub(crate) fn fibonacci_lattice(count: usize) -> Vec<Direction> {
     (0..count).map(|index| on_spiral(index, height(index))).collect()
 }
 
+impl Direction {
+    /// So many directions all round, each of which stands for the same area.
+    pub fn lattice(count: usize) -> Vec<Self> {
+        fibonacci_lattice(count)
+    }
+}
+
 /// The direction at this `height` that is turned by `index` golden angles.
 fn on_spiral(index: usize, height: f64) -> Direction {
     let golden_angle = 180.0 * (3.0 - 5f64.sqrt());

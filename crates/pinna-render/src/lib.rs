@@ -1,4 +1,6 @@
 //! Binaural rendering: in real time with [`StreamingRenderer`], or from files to a file with [`Scene`].
+//! [`RoomRenderer`] puts sources in a room, [`RoomSimulator`] gives its responses, and
+//! [`AmbisonicRenderer`] plays B-format.
 //! [`Crossfeed`] and [`Equaliser`] prepare sound for headphones and loudspeakers.
 //!
 //! ```
@@ -17,6 +19,7 @@
 //! # Ok::<(), pinna_hrtf::InvalidDirection>(())
 //! ```
 
+mod ambisonics;
 mod clip_folder;
 mod clips;
 mod crossfeed;
@@ -28,12 +31,15 @@ mod mixdown;
 mod overlap_add;
 mod processor;
 mod propagation;
+mod room;
 mod scene;
 mod scene_file;
+mod scene_room;
 mod streaming;
 mod timeline;
 mod trajectory;
 
+pub use ambisonics::{AmbisonicDecoder, AmbisonicRenderer};
 pub use clips::Clips;
 pub use crossfeed::{Crossfeed, CrossfeedMethod, InvalidCrossfeed, RoomResponses};
 pub use equaliser::{
@@ -45,6 +51,10 @@ pub use loudness::LoudnessMeter;
 pub use mixdown::{Engine, Mixdown, Rendered};
 pub use overlap_add::{OverlapAdd, Window};
 pub use processor::{Frame, Processed, Processor, Streamed, process_file, process_file_into};
+pub use room::{
+    Absorption, Arrival, ByOctave, InvalidRoom, OCTAVES_HZ, Room, RoomDescription, RoomRenderer,
+    RoomSimulator,
+};
 pub use scene::{Layout, Placement, Scene, Source};
 pub use streaming::StreamingRenderer;
 pub use timeline::Timeline;

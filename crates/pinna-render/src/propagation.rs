@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use pinna_dsp::SampleRate;
 use pinna_hrtf::Interpolator;
 
-const SPEED_OF_SOUND_M_S: f64 = 343.0;
+pub(crate) const SPEED_OF_SOUND_M_S: f64 = 343.0;
 /// The interpolating kernel reaches this many samples each way, which is also the least delay.
 const REACH: usize = 12;
 const PHASES: usize = 128;
@@ -65,11 +65,17 @@ impl Propagation {
         self.stages = None;
     }
 
-    /// The first aim applies at once. The gain is 1 within the distances that `set` was measured at.
+    /// The first aim applies at once.
     pub fn aim(&mut self, distance_m: f64, set: &Interpolator) {
-        let measured_m = set.measured_distance_m(distance_m);
-        // Some files give no distance; they are taken to be at 1 m.
-        let gain = (if measured_m > 0.0 { measured_m } else { 1.0 }) / distance_m;
+        self.aim_with_gain(distance_m, distance_gain(distance_m, set));
+    }
+
+    /// The same for a sound whose level is set elsewhere.
+    pub fn aim_delay(&mut self, distance_m: f64) {
+        self.aim_with_gain(distance_m, 1.0);
+    }
+
+    fn aim_with_gain(&mut self, distance_m: f64, gain: f64) {
         let longest = (self.line.len() / 2 - REACH - 2) as f64;
         let aim = [
             gain,
@@ -97,6 +103,13 @@ impl Propagation {
             self.next = if self.next + 1 == size { 0 } else { self.next + 1 };
         }
     }
+}
+
+/// It is 1 within the distances that `set` was measured at, and goes as 1/r outside them.
+pub(crate) fn distance_gain(distance_m: f64, set: &Interpolator) -> f64 {
+    let measured_m = set.measured_distance_m(distance_m);
+    // Some files give no distance; they are taken to be at 1 m.
+    (if measured_m > 0.0 { measured_m } else { 1.0 }) / distance_m
 }
 
 /// In eight running sums, which the compiler can keep in vector registers.

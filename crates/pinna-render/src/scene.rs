@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use pinna_dsp::BFormat;
 use pinna_hrtf::{Degrees, Direction};
 
-use crate::{HeadMotion, Trajectory};
+use crate::{HeadMotion, Room, Trajectory};
 
 /// Audio files round a listener.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +15,8 @@ pub struct Scene {
     pub sources: Vec<Source>,
     /// In the same room coordinates as the sources.
     pub head: HeadMotion,
+    /// The room that the sources are in, but for Ambisonic fields. `None` is a free field.
+    pub room: Option<Room>,
     /// The SOFA file that a scene file asks for.
     pub hrtf: Option<PathBuf>,
     /// The files other than audio that it was read from.
@@ -51,8 +54,11 @@ pub enum Placement {
     Channel(usize, Trajectory),
     /// The left one is filtered with the left ear only, and the right one with the right.
     PerEar(Trajectory),
-    /// Each has a loudspeaker. `None` follows the file's channel mask, or else its number of channels.
+    /// Each has a loudspeaker. `None` follows the file's channel mask, or else its number of channels;
+    /// a file that declares itself B-format is then played as that.
     Loudspeakers(Option<Layout>),
+    /// They are a sound field round the head.
+    Ambisonics(BFormat),
 }
 
 /// Loudspeakers at ear height (ITU-R BS.2051), in the channel order of a WAV file.

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use pinna_dsp::BFormat;
 use pinna_files::FileError;
 use pinna_hrtf::{Degrees, Direction};
 use serde::Deserialize;
 
-use crate::{HeadMotion, Layout, Placement, Position, Scene, Source, Trajectory, Way};
+use crate::scene_room::RoomEntry;
+use crate::{HeadMotion, Layout, Placement, Position, Room, Scene, Source, Trajectory, Way};
 
 const FORMAT: u32 = 1;
 const MAX_SOURCES: usize = 512;
@@ -17,7 +19,23 @@ const KEYS: &[&str] = &[
     "head.pitch",
     "head.roll",
     "head.trajectory",
+    "room.preset",
+    "room.size_m",
+    "room.listener_m",
+    "room.rt60_s",
+    "room.absorption",
+    "room.walls",
+    "room.front",
+    "room.back",
+    "room.left",
+    "room.right",
+    "room.floor",
+    "room.ceiling",
+    "room.air",
+    "room.seed",
     "source.audio",
+    "source.ambisonics",
+    "source.place_m",
     "source.at",
     "source.from",
     "source.to",
@@ -36,6 +54,7 @@ struct SceneEntry {
     hrtf: Option<PathBuf>,
     #[serde(default)]
     head: HeadEntry,
+    room: Option<RoomEntry>,
     #[serde(default)]
     source: Vec<SourceEntry>,
 }
@@ -51,6 +70,8 @@ struct HeadEntry {
 #[derive(Deserialize)]
 struct SourceEntry {
     audio: PathBuf,
+    ambisonics: Option<String>,
+    place_m: Option<[f64; 3]>,
     at: Option<Angles>,
     from: Option<Angles>,
     to: Option<Angles>,
@@ -92,7 +113,9 @@ impl Scene {
                 "it has {found} sources; give from 1 to {MAX_SOURCES}, each under a [[source]] line"
             )));
         }
-        let mut reader = Reader { path, read_from: vec![path.into()] };
+        let room = entry.room.map(|room| room.description()?.room()).transpose();
+        let room = room.map_err(|problem| malformed(format!("[room]: {problem}")))?;
+        let mut reader = Reader { path, room, read_from: vec![path.into()] };
         let sources = entry
             .source
             .into_iter()
@@ -100,12 +123,13 @@ impl Scene {
             .map(|(index, source)| reader.source(index + 1, source));
         let sources = sources.collect::<Result<_, _>>()?;
         let (head, hrtf) = (reader.head(entry.head)?, entry.hrtf.map(|file| reader.beside(&file)));
-        Ok(Self { sources, head, hrtf, read_from: reader.read_from })
+        Ok(Self { sources, head, room: reader.room, hrtf, read_from: reader.read_from })
     }
 }
 
 struct Reader<'a> {
     path: &'a Path,
+    room: Option<Room>,
     read_from: Vec<PathBuf>,
 }
 
@@ -136,6 +160,16 @@ impl Reader<'_> {
         }
     }
 
+    fn still_at(&self, place_m: [f64; 3]) -> Result<Trajectory, String> {
+        let room = self
+            .room
+            .as_ref()
+            .ok_or("`place_m` is a place in a room; add a [room], or use `at`")?;
+        room.check_source(place_m).map_err(|problem| problem.to_string())?;
+        let Position { direction, distance_m } = room.position_of(place_m);
+        Ok(distance_m.into_iter().fold(Trajectory::still(direction), Trajectory::at_distance))
+    }
+
     fn source(&mut self, number: usize, entry: SourceEntry) -> Result<Source, FileError> {
         let path = self.path;
         let wrong =
@@ -159,7 +193,20 @@ impl Reader<'_> {
                 ));
             }
         };
+        let has_other_place = entry.at.is_some()
+            || entry.from.is_some()
+            || entry.trajectory.is_some()
+            || entry.layout.is_some()
+            || entry.distance_m.is_some();
+        let own_keys =
+            usize::from(entry.ambisonics.is_some()) + usize::from(entry.place_m.is_some());
+        if own_keys > 0 && own_keys + usize::from(has_other_place) > 1 {
+            return Err(wrong("`ambisonics` and `place_m` go with no other place, distance or layout; leave those out".into()));
+        }
+        let placed =
+            entry.place_m.map(|place_m| self.still_at(place_m)).transpose().map_err(wrong)?;
         let trajectory = match (&entry.at, &entry.from, &entry.to, &entry.trajectory, &entry.layout) {
+            (None, None, None, None, None) if placed.is_some() => placed,
             (Some(at), None, None, None, None) => Some(Trajectory::still(direction(at)?)),
             (None, Some(from), Some(to), None, None) => Some(Trajectory::sweep(direction(from)?, direction(to)?, way)),
             (None, None, None, Some(file), None) => Some(Trajectory::read(&self.table(file))?),
@@ -174,9 +221,12 @@ impl Reader<'_> {
             (Some(trajectory), None) => Placement::Mixed(trajectory),
             (Some(_), Some(0)) => return Err(wrong("`channel` counts from 1".into())),
             (Some(trajectory), Some(channel)) => Placement::Channel(channel - 1, trajectory),
-            (None, _) => Placement::Loudspeakers(
-                entry.layout.as_ref().map(layout).transpose().map_err(wrong)?,
-            ),
+            (None, _) => match &entry.ambisonics {
+                Some(name) => Placement::Ambisonics(b_format(name).map_err(wrong)?),
+                None => Placement::Loudspeakers(
+                    entry.layout.as_ref().map(layout).transpose().map_err(wrong)?,
+                ),
+            },
         };
         let within = |key: &str, value: Option<f64>, least: f64, most: f64| match value
             .unwrap_or(0.0)
@@ -197,5 +247,13 @@ fn layout(given: &toml::Value) -> Result<Layout, String> {
     Layout::ALL.iter().copied().find(|layout| layout.name() == name).ok_or_else(|| {
         let known: Vec<_> = Layout::ALL.iter().map(|layout| layout.name()).collect();
         format!("there is no layout `{name}`; choose from {}", known.join(", "))
+    })
+}
+
+fn b_format(name: &str) -> Result<BFormat, String> {
+    let found = BFormat::ALL.iter().find(|format| format.name().eq_ignore_ascii_case(name.trim()));
+    found.copied().ok_or_else(|| {
+        let known: Vec<_> = BFormat::ALL.iter().map(|format| format.name()).collect();
+        format!("there is no Ambisonic format `{name}`; choose from {}", known.join(", "))
     })
 }

@@ -12,6 +12,10 @@ const STEP: Column = Column::new("dt", &["s"]);
 pub struct Timeline(Vec<f64>);
 
 impl Timeline {
+    pub(crate) fn times_s(&self) -> &[f64] {
+        &self.0
+    }
+
     /// The column that holds the times, in seconds.
     pub const COLUMN: Column<'static> =
         Column::new("time", &["seconds", "second", "secs", "sec", "s"])

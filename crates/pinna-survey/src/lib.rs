@@ -12,7 +12,9 @@
 
 mod error;
 mod page;
+mod plan;
 mod records;
+mod simulated;
 mod tables;
 
 use std::path::{Path, PathBuf};
@@ -25,6 +27,7 @@ use pinna_room::{Analyser, ChannelResult, Layout, Reference, RoomError, Spread, 
 use rayon::prelude::*;
 
 pub use error::SurveyError;
+pub use simulated::SimulationReport;
 pub use tables::SurveyTable;
 
 /// Samples of one channel: six minutes at 48 kHz. Each band of it takes eight bytes a sample.

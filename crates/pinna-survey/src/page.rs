@@ -15,6 +15,11 @@ impl RoomSurvey {
     /// A page that works offline, with tables and decay curves.
     pub fn html(&self) -> Result<String, SurveyError> {
         let mut page = Page::new("Room acoustics", &self.method);
+        self.add_sections(&mut page)?;
+        Ok(page.html()?)
+    }
+
+    pub(super) fn add_sections(&self, page: &mut Page) -> Result<(), SurveyError> {
         if !self.warnings.is_empty() {
             page.section("Warnings", self.warnings.iter().cloned().map(Block::Warning).collect());
         }
@@ -53,11 +58,11 @@ impl RoomSurvey {
             });
         }
         page.section("Each channel", each);
-        Ok(page.html()?)
+        Ok(())
     }
 }
 
-fn blocks(SurveyTable { mut rows, notes, .. }: SurveyTable) -> Vec<Block> {
+pub(super) fn blocks(SurveyTable { mut rows, notes, .. }: SurveyTable) -> Vec<Block> {
     let headings = rows.remove(0);
     let rows = rows
         .iter()

@@ -52,7 +52,7 @@ pub(super) fn with_unit(parameter: Parameter) -> String {
     }
 }
 
-fn figure(value: Option<f64>, unit: &str) -> String {
+pub(super) fn figure(value: Option<f64>, unit: &str) -> String {
     value.map_or("n/a".into(), |value| {
         format!("{value:.*}", if matches!(unit, "dB" | "ms") { 1 } else { 2 })
     })

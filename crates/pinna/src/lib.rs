@@ -16,6 +16,7 @@ mod memory;
 mod output;
 mod place;
 mod progress;
+mod room_flags;
 mod signals;
 
 use std::process::ExitCode;
@@ -66,6 +67,7 @@ enum Command {
     Psycho(commands::psycho::Arguments),
     Measure(commands::measure::Arguments),
     Room(commands::room::Arguments),
+    Simulate(commands::simulate::Arguments),
     Validate(commands::validate::Arguments),
     Crossfeed(commands::crossfeed::Arguments),
     Eq(commands::eq::Arguments),
@@ -110,6 +112,7 @@ fn execute(command: Command, lab: &Lab, format: Format, terminal: &Terminal) -> 
         Command::Psycho(arguments) => commands::psycho::execute(arguments, format, terminal),
         Command::Measure(arguments) => commands::measure::execute(arguments, format, terminal),
         Command::Room(arguments) => commands::room::execute(arguments, format, terminal),
+        Command::Simulate(arguments) => commands::simulate::execute(arguments, format, terminal),
         Command::Validate(arguments) => {
             commands::validate::execute(arguments, lab, format, terminal)
         }

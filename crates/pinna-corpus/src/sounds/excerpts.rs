@@ -49,10 +49,7 @@ impl Cutter<'_> {
         let mut resampler = Resampler::new(file_rate, self.rate);
         let mut selection = Selection::new(self);
         let mut frames_read = 0;
-        while let Some(block) = reader.next_block()? {
-            let frames = block.chunks_exact(channels);
-            let mono: Vec<f32> =
-                frames.map(|frame| frame.iter().sum::<f32>() / channels as f32).collect();
+        while let Some(mono) = reader.next_mono()? {
             frames_read += mono.len();
             // Whole excerpts are taken first, so that the stream's last one is left to `finish`.
             selection.take_whole_excerpts();

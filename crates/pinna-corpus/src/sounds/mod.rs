@@ -230,7 +230,10 @@ fn describe(files: &[StoredFile], cutter: &Cutter, notes: &mut Vec<String>) {
     let cap = cutter.config.data.max_excerpts_per_file;
     for (count, what) in [
         (count(|file| file.was_resampled), format!("were resampled to {}", cutter.rate)),
-        (count(|file| file.was_mixed), "were mixed to mono".into()),
+        (
+            count(|file| file.was_mixed),
+            "were mixed to mono, or gave their W if they are B-format".into(),
+        ),
         (
             count(|file| file.was_capped),
             format!("hold more than the {cap} excerpts that `data.max_excerpts_per_file` allows"),

@@ -5,4 +5,5 @@ mod grid;
 mod heads;
 mod people;
 mod properties;
+mod rooms;
 mod sounds;

@@ -1,5 +1,6 @@
 //! Audio files.
 
+mod b_format;
 mod decode;
 mod mask;
 mod reader;
@@ -7,6 +8,7 @@ mod recording;
 mod wav;
 mod writer;
 
+pub use b_format::BFormat;
 pub use mask::{ChannelMask, Speaker};
 pub use reader::{AUDIO_ENDINGS, AudioReader, is_audio};
 pub use recording::{Recording, read_audio, read_channels};

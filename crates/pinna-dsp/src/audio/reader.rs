@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use pinna_files::{FileError, Input, guard_reader};
 
+use super::b_format::mono_of;
 use super::decode::{self, Decoder, Spec};
-use crate::{ChannelMask, SampleRate};
+use crate::{BFormat, ChannelMask, SampleRate};
 
 /// The endings of the files that [`AudioReader`] may read, in lower case.
 pub const AUDIO_ENDINGS: &[&str] = &[
@@ -66,6 +67,12 @@ impl AudioReader {
         self.spec.mask
     }
 
+    /// Its Ambisonic format, if its header or the ending `.amb` declares one. A plain AmbiX file does not.
+    pub fn b_format(&self) -> Option<BFormat> {
+        let is_amb = self.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("amb"));
+        self.decoder.b_format().or(is_amb.then_some(BFormat::FuMa)).filter(|_| self.channels() > 2)
+    }
+
     /// The file's rate.
     pub fn rate(&self) -> SampleRate {
         self.rate
@@ -109,6 +116,15 @@ impl AudioReader {
         }
         self.frames_read += self.block.len() / self.channels();
         Ok(Some(&self.block))
+    }
+
+    /// The next frames as one channel: their mean, or the W of a file that [declares](Self::b_format) B-format.
+    pub fn next_mono(&mut self) -> Result<Option<Vec<f32>>, FileError> {
+        let (channels, format) = (self.channels(), self.b_format());
+        let mono = |block: &[f32]| {
+            block.chunks_exact(channels).map(|frame| mono_of(frame, format)).collect()
+        };
+        Ok(self.next_block()?.map(mono))
     }
 
     fn check_unchanged(&self, now: Spec) -> Result<(), FileError> {

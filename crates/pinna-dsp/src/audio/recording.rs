@@ -4,7 +4,8 @@ use std::path::Path;
 
 use pinna_files::FileError;
 
-use crate::{AudioReader, Resampler, SampleRate, Sound};
+use super::b_format::mono_of;
+use crate::{AudioReader, BFormat, Resampler, SampleRate, Sound};
 
 /// Samples over all channels: 46 minutes of stereo at 48 kHz, held in 1 GiB.
 const MAX_SAMPLES: usize = 1 << 28;
@@ -15,6 +16,7 @@ pub struct Recording {
     interleaved: Vec<f32>,
     channels: usize,
     rate: SampleRate,
+    b_format: Option<BFormat>,
 }
 
 impl Recording {
@@ -42,10 +44,21 @@ impl Recording {
         (index < self.channels).then(|| self.sound(samples.copied()))
     }
 
-    /// The mean of the channels.
+    /// The mean of the channels, or the W of a file that [declares](AudioReader::b_format) B-format.
     pub fn to_mono(&self) -> Sound {
         let frames = self.interleaved.chunks_exact(self.channels);
-        self.sound(frames.map(|frame| frame.iter().sum::<f32>() / self.channels as f32))
+        self.sound(frames.map(|frame| mono_of(frame, self.b_format)))
+    }
+
+    /// A sentence that says what [`to_mono`](Self::to_mono) does, if there are several channels.
+    pub fn mono_note(&self) -> Option<String> {
+        match (self.channels, self.b_format) {
+            (1, _) => None,
+            (_, Some(_)) => {
+                Some("The sound is B-format, so only its omnidirectional channel is used.".into())
+            }
+            (count, None) => Some(format!("The sound's {count} channels were mixed to mono.")),
+        }
     }
 
     fn sound(&self, samples: impl Iterator<Item = f32>) -> Sound {
@@ -62,7 +75,12 @@ pub fn read_audio(path: &Path) -> Result<Recording, FileError> {
         check_size(path, interleaved.len() + block.len())?;
         interleaved.extend(block);
     }
-    Ok(Recording { interleaved, channels: reader.channels(), rate: reader.rate() })
+    Ok(Recording {
+        interleaved,
+        channels: reader.channels(),
+        rate: reader.rate(),
+        b_format: reader.b_format(),
+    })
 }
 
 /// Each channel of a file at `rate`, and the file's own rate. It holds no second copy on the way.

@@ -73,6 +73,14 @@ impl Harmonics {
     }
 }
 
+impl Direction {
+    /// Gives `each` real spherical harmonic up to `order`, with its index, in no order. They are those
+    /// of Ambisonics: ACN and N3D, without the Condon-Shortley phase. It allocates nothing.
+    pub fn harmonics(self, order: usize, each: impl FnMut(usize, f64)) {
+        Harmonics { order }.weigh(self, each);
+    }
+}
+
 /// `[direction, harmonic]`, for the harmonics up to this `order`. Each has a mean square of 1.
 pub(crate) fn harmonics_at(directions: &[Direction], order: usize) -> Array2<f64> {
     let mut basis = Array2::zeros((directions.len(), (order + 1).pow(2)));

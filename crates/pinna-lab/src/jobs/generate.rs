@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use pinna_corpus::read_mono;
 use pinna_dsp::{AudioOutput, Level, SampleRate, Sound, Written};
 use pinna_files::FileError;
-use pinna_render::{Equaliser, Processor};
+use pinna_hrtf::Direction;
+use pinna_render::{Equaliser, Processor, Room, Trajectory};
 
 use super::sound_choice::{SoundChoice, far_out_warning};
 use crate::device::guarded;
@@ -14,7 +15,7 @@ use crate::lab::Lab;
 use crate::progress::Progress;
 use crate::store::run::Run;
 use crate::store::trained_model::TrainedModel;
-use crate::synthesis::{LatentPath, Place, Synthesiser};
+use crate::synthesis::{LatentPath, Place, RoomPart, Synthesiser};
 
 /// Samples per ear: 93 minutes at 48 kHz, and 2 GiB as a file.
 const MAX_FRAMES: f64 = (1 << 28) as f64;
@@ -37,6 +38,8 @@ pub struct Generation {
     /// How often it plays. By default an input plays once, and the run's own sound as often as
     /// the path needs.
     pub repeats: Option<usize>,
+    /// A room, whose reflections are added through the set that the model learnt from.
+    pub room: Option<Room>,
     /// Equalizer APO text, applied last.
     pub headphone_equaliser: Option<PathBuf>,
     /// Where the model runs.
@@ -54,6 +57,7 @@ impl Generation {
             input: None,
             sounds: None,
             repeats: None,
+            room: None,
             headphone_equaliser: None,
             device: Default::default(),
             level: Level::Unchanged,
@@ -150,6 +154,9 @@ fn generate_from(
         .as_deref()
         .map(|path| read_headphone_equaliser(path, rate, progress))
         .transpose()?;
+    let room =
+        request.room.as_ref().map(|room| room_part(run, room, &path, (rate, duration_s), progress));
+    let synthesiser = synthesiser.in_room(room.transpose()?);
     let mut audio = match input {
         Some(Sound { samples, rate }) => {
             let samples = if repeats > 1 { samples.repeat(repeats) } else { samples };
@@ -172,6 +179,27 @@ fn generate_from(
         peak,
         gain_db,
     })
+}
+
+/// For a sound of this rate and duration in seconds.
+fn room_part(
+    run: &Run,
+    room: &Room,
+    path: &LatentPath,
+    (rate, duration_s): (SampleRate, f64),
+    progress: &dyn Progress,
+) -> Result<RoomPart, LabError> {
+    let trajectory = path.trajectory().cloned().unwrap_or_else(|| {
+        progress.note("Latent vectors have no place in a room, so the reflections are those of a source ahead.");
+        Trajectory::still(Direction::FRONT)
+    });
+    room.check_path(&trajectory, duration_s)
+        .map_err(|problem| run.directory.error(problem.to_string()))?;
+    let set = run.reference_corpus()?.measured().resampled(rate);
+    room.note_of_nearing(&trajectory, duration_s, set.distance_m())
+        .iter()
+        .for_each(|note| progress.note(note));
+    Ok(RoomPart::new(room, trajectory, &set))
 }
 
 /// The left and right channels of Equalizer APO text, as biquads. Skipped lines are warned of.

@@ -111,6 +111,11 @@ impl<'a> LatentPath<'a> {
         Ok(Self::Timed(Timeline::from_table(&table)?, latents))
     }
 
+    /// The directions that the user gave.
+    pub fn trajectory(&self) -> Option<&Trajectory> {
+        if let Self::Directions { trajectory, .. } = self { Some(trajectory) } else { None }
+    }
+
     /// The vectors that the user gave.
     pub fn keyframes(&self) -> &[Vec<f32>] {
         if let Self::Timed(_, latents) = self { latents } else { &[] }

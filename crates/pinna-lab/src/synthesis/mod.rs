@@ -1,6 +1,7 @@
 //! Decoding along a path, and joining the results without clicks.
 
 mod latent_path;
+mod room;
 
 use pinna_dsp::{Binaural, Ears, SampleRate, Sound, fade};
 use pinna_family::{DIRECTION_DIMENSIONS, DecodedFilter, LatentMap, SoundSpace};
@@ -10,6 +11,8 @@ use rayon::prelude::*;
 
 pub(crate) use latent_path::LatentPath;
 pub use latent_path::Place;
+pub(crate) use room::RoomPart;
+use room::with_reflections;
 
 use crate::progress::{Progress, Quiet};
 use crate::store::trained_model::{ALWAYS_DECODES, TrainedModel};
@@ -30,15 +33,20 @@ pub(crate) struct Synthesiser<'a> {
     radius: f32,
     /// A path through the model's sound space, which takes the place of the main path's part there.
     sounds: Option<LatentPath<'a>>,
+    room: Option<RoomPart>,
 }
 
 impl<'a> Synthesiser<'a> {
     pub fn new(model: &'a TrainedModel, map: &'a LatentMap) -> Self {
-        Self { model, map, radius: map.radius(), sounds: None }
+        Self { model, map, radius: map.radius(), sounds: None, room: None }
     }
 
     pub fn with_sounds(self, sounds: Option<LatentPath<'a>>) -> Self {
         Self { sounds, ..self }
+    }
+
+    pub fn in_room(self, room: Option<RoomPart>) -> Self {
+        Self { room, ..self }
     }
 
     /// `sound` from a direction where it stands still. The model must decode filters.
@@ -66,12 +74,16 @@ impl<'a> Synthesiser<'a> {
         if let Some(space) = self.model.sound_space() {
             return self.place_decoded_sounds(space, path, repeats, duration_s, progress);
         }
-        if !self.model.decodes_filters {
-            return self.join_decoded_clips(path, repeats, duration_s, progress);
+        let mut train = Sound { samples: vec![0.0; last_start + samples.len()], rate };
+        train
+            .samples
+            .chunks_mut(period)
+            .for_each(|slot| slot[..samples.len()].copy_from_slice(&samples));
+        if self.model.decodes_filters {
+            return self.place(train, path, duration_s, progress);
         }
-        let mut train = vec![0.0; last_start + samples.len()];
-        train.chunks_mut(period).for_each(|slot| slot[..samples.len()].copy_from_slice(&samples));
-        self.place(Sound { samples: train, rate }, path, duration_s, progress)
+        let reflections = self.room.as_ref().map(|room| room.reflections(&train, duration_s, None));
+        with_reflections(self.join_decoded_clips(path, repeats, duration_s, progress), reflections)
     }
 
     /// Each playing is decoded where the path is at its start, and the direction moves throughout.
@@ -119,10 +131,33 @@ impl<'a> Synthesiser<'a> {
         progress: &dyn Progress,
     ) -> Binaural {
         let rate = sound.rate;
-        if path.end_s().is_some() {
+        let reflections = self.room.as_ref().map(|room| {
+            let delays = self.filter(&self.map.latent(Direction::FRONT)).response(rate).delays();
+            room.reflections(&sound, duration_s, Some((delays.left + delays.right) / 2.0))
+        });
+        if path.end_s().is_some() || self.room.is_some() {
             let samples = sound.samples.par_iter_mut().enumerate();
-            samples.for_each(|(index, x)| *x *= path.gain(rate.seconds(index), duration_s));
+            samples.for_each(|(index, x)| *x *= self.gain(path, rate.seconds(index), duration_s));
         }
+        with_reflections(self.filter_along(sound, path, duration_s, progress), reflections)
+    }
+
+    /// What distance does to the direct sound.
+    fn gain(&self, path: &LatentPath, time_s: f64, duration_s: f64) -> f32 {
+        match &self.room {
+            Some(room) => room.direct_gain(time_s, duration_s),
+            None => path.gain(time_s, duration_s),
+        }
+    }
+
+    fn filter_along(
+        &self,
+        sound: Sound,
+        path: &LatentPath,
+        duration_s: f64,
+        progress: &dyn Progress,
+    ) -> Binaural {
+        let rate = sound.rate;
         if path.is_still() {
             return self.filter(&path.latent(0.0, duration_s)).response(rate).apply(&sound.samples);
         }
@@ -190,7 +225,7 @@ impl<'a> Synthesiser<'a> {
         progress.begin("generating", 0, repeats);
         for time_s in (0..repeats).map(|repeat| rate.seconds(repeat * self.period())) {
             let clip = self.model.generate(&path.latent(time_s, duration_s), dry);
-            let gain = path.gain(time_s, duration_s);
+            let gain = self.gain(path, time_s, duration_s);
             for (joined, mut ear) in ears.as_mut().zip(clip.ears) {
                 fade(&mut ear, join, join);
                 joined.extend(ear.iter().map(|x| gain * x));

@@ -31,6 +31,7 @@ pub(super) struct Library {
     /// For each file of `data.sounds`, its excerpts' powers in the fine bins.
     pub recorded: Vec<Vec<Vec<f32>>>,
     pub synthetic: Vec<Vec<f32>>,
+    pub rooms: Option<pinna_corpus::RoomRanges>,
 }
 
 pub(super) struct Head {
@@ -93,6 +94,7 @@ impl Library {
             heads: corpus.map_heads(part, progress, |_, set| Head::new(set))?,
             recorded: corpus.sound_files(part)?.par_iter().map(spectra_of).collect(),
             synthetic: (0..SYNTHETIC_SOUNDS).into_par_iter().map(synthesise).collect(),
+            rooms: corpus.room_ranges(),
         })
     }
 }

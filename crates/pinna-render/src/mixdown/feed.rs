@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use pinna_dsp::{AudioReader, ChannelMask, Resampler, SampleRate};
+use pinna_dsp::{AudioReader, BFormat, Resampler, SampleRate};
 use pinna_files::{FileError, Remark};
 use pinna_hrtf::Interpolator;
 
+use super::routes::{Route, Routing};
 use super::voice::Voice;
-use crate::loudspeakers::loudspeakers;
+use crate::Source;
 use crate::propagation::Propagation;
-use crate::{Placement, Source, Trajectory};
 
 /// Distance is looked up once in this many samples.
 const DISTANCE_STEP: usize = 16;
@@ -29,6 +29,8 @@ pub(super) struct Feed {
     /// In output samples, with what distance adds.
     length: usize,
     lanes: Vec<Lane>,
+    /// If its lanes are the channels of an Ambisonic field.
+    pub b_format: Option<BFormat>,
 }
 
 /// One voice's share of the file.
@@ -44,13 +46,15 @@ struct Lane {
 }
 
 impl Feed {
+    /// A room applies distance itself, so `is_in_room` leaves it out here.
     pub fn new(
         source: &Source,
         reader: AudioReader,
         rate: SampleRate,
+        is_in_room: bool,
         remarks: &mut Vec<Remark>,
     ) -> Result<Self, FileError> {
-        let (name, channels) = (source.audio.display(), reader.channels());
+        let name = source.audio.display();
         let frames =
             (reader.frames()? as f64 * f64::from(rate) / f64::from(reader.rate())).ceil() as usize;
         if reader.rate() != rate {
@@ -59,17 +63,7 @@ impl Feed {
                 reader.rate()
             )));
         }
-        if matches!(source.placement, Placement::Mixed(_)) && channels > 1 {
-            remarks.push(Remark::Note(format!(
-                "The {channels} channels of {name} were mixed to mono."
-            )));
-        }
-        let routes = routes(source, channels, reader.mask()).map_err(|problem| {
-            FileError::unsupported(
-                &source.audio,
-                format!("it has {channels} channel(s), {problem}"),
-            )
-        })?;
+        let Routing { routes, b_format } = Routing::of(source, &reader, remarks)?;
         let (first, duration_s) = (&routes[0].1, rate.seconds(frames));
         remarks.extend(
             first
@@ -77,15 +71,14 @@ impl Feed {
                 .and_then(|times| times.mismatch("The path", &name.to_string(), duration_s))
                 .map(Remark::Warning),
         );
+        let farthest_m = first.farthest_m().filter(|_| !is_in_room);
         let length =
-            frames + first.farthest_m().map_or(0, |farthest_m| Propagation::tail(farthest_m, rate));
+            frames + farthest_m.map_or(0, |farthest_m| Propagation::tail(farthest_m, rate));
         let start = rate.samples(source.start_s);
         let lane = |(channels, trajectory, only_ear): Route| Lane {
             channels,
             resampler: Resampler::new(reader.rate(), rate),
-            propagation: trajectory
-                .farthest_m()
-                .map(|farthest_m| Propagation::new(farthest_m, rate)),
+            propagation: farthest_m.map(|farthest_m| Propagation::new(farthest_m, rate)),
             voice: Voice { trajectory, only_ear, sounding: start..start + length, duration_s },
             kept: Vec::new(),
             made: 0,
@@ -97,6 +90,7 @@ impl Feed {
             gain: 10f64.powf(source.gain_db / 20.0) as f32,
             length,
             lanes,
+            b_format,
         })
     }
 
@@ -163,40 +157,6 @@ impl Lane {
                 fresh.split_at_mut(fresh.len().min(step_start + DISTANCE_STEP - self.made));
             propagation.process(step);
             (self.made, fresh) = (self.made + step.len(), rest);
-        }
-    }
-}
-
-/// The channels whose mean is a voice, where it goes, and the only ear that hears it.
-type Route = (Range<usize>, Trajectory, Option<usize>);
-
-/// The error ends a sentence that gives the number of channels.
-fn routes(
-    source: &Source,
-    channels: usize,
-    mask: Option<ChannelMask>,
-) -> Result<Vec<Route>, String> {
-    match &source.placement {
-        Placement::Mixed(trajectory) => Ok(vec![(0..channels, trajectory.clone(), None)]),
-        &Placement::Channel(channel, _) if channel >= channels => {
-            Err(format!("so there is no channel {}; choose a lower one", channel + 1))
-        }
-        &Placement::Channel(channel, ref trajectory) => {
-            Ok(vec![(channel..channel + 1, trajectory.clone(), None)])
-        }
-        Placement::PerEar(_) if channels != 2 => {
-            Err("but one for each ear takes 2; mix them instead".into())
-        }
-        Placement::PerEar(trajectory) => {
-            Ok((0..2).map(|ear| (ear..ear + 1, trajectory.clone(), Some(ear))).collect())
-        }
-        Placement::Loudspeakers(layout) => {
-            let directions = loudspeakers(&source.audio, *layout, channels, mask)?;
-            Ok(directions
-                .into_iter()
-                .enumerate()
-                .map(|(channel, at)| (channel..channel + 1, Trajectory::still(at), None))
-                .collect())
         }
     }
 }

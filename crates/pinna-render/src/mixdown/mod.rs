@@ -2,8 +2,12 @@
 //!
 //! The output is cut into spans. Each depends only on a short stretch of each input, so spans are
 //! rendered side by side, while the next inputs are read and the last results written.
+//! Rooms and Ambisonic fields are added to each span just before it is written.
 
 mod feed;
+mod fields;
+mod in_room;
+mod routes;
 mod voice;
 
 use std::path::Path;
@@ -14,8 +18,10 @@ use pinna_files::{FileError, Remark};
 use pinna_hrtf::{Direction, Interpolator};
 use rayon::prelude::*;
 
-use crate::{HeadMotion, OverlapAdd, Processor, Scene};
+use crate::{HeadMotion, OverlapAdd, Processor, Room, Scene, Source};
 use feed::{Excerpt, Feed};
+use fields::Fields;
+use in_room::InRoom;
 use voice::Stage;
 
 /// A span's history is rendered twice, so a span is at least this many times as long.
@@ -32,7 +38,7 @@ pub enum Engine {
     /// By [`StreamingRenderer`](crate::StreamingRenderer), in blocks of this many samples.
     /// `None` takes about 5 ms for a moving source, and the fastest size for a still one.
     Streaming(Option<usize>),
-    /// By windows.
+    /// By windows. Rooms and Ambisonic fields are streamed all the same.
     OverlapAdd(OverlapAdd),
 }
 
@@ -52,6 +58,7 @@ pub struct Rendered {
 pub struct Mixdown {
     feeds: Vec<Feed>,
     head: HeadMotion,
+    room: Option<Room>,
     rate: SampleRate,
     remarks: Vec<Remark>,
     notes: Vec<String>,
@@ -69,12 +76,14 @@ impl Mixdown {
             .collect::<Result<_, _>>()?;
         let Some(rate) = readers.iter().map(AudioReader::rate).max() else { return Ok(None) };
         let mut remarks = Vec::new();
-        let feeds = scene
-            .sources
-            .iter()
-            .zip(readers)
-            .map(|(source, reader)| Feed::new(source, reader, rate, &mut remarks));
-        let feeds: Vec<Feed> = feeds.collect::<Result<_, _>>()?;
+        let mut feeds = Vec::new();
+        for (source, reader) in scene.sources.iter().zip(readers) {
+            let feed = Feed::new(source, reader, rate, scene.room.is_some(), &mut remarks)?;
+            if let Some(room) = &scene.room {
+                check_in_room(&feed, source, room, &mut remarks)?;
+            }
+            feeds.push(feed);
+        }
         let end = feeds.iter().flat_map(Feed::voices).map(|voice| voice.sounding.end).max();
         let duration_s = rate.seconds(end.unwrap_or(0));
         let timeline = scene.head.timeline();
@@ -86,6 +95,7 @@ impl Mixdown {
         Ok(Some(Self {
             feeds,
             head,
+            room: scene.room.clone(),
             rate,
             remarks,
             notes,
@@ -99,11 +109,27 @@ impl Mixdown {
         Self { level, ..self }
     }
 
+    fn placed_voices(&self) -> impl Iterator<Item = voice::Voice> {
+        self.feeds.iter().filter(|feed| feed.b_format.is_none()).flat_map(Feed::voices)
+    }
+
+    /// Whether it has a room or an Ambisonic field. Those need a free-field set, and are always streamed.
+    pub fn has_surroundings(&self) -> bool {
+        self.room.is_some() || self.feeds.iter().any(|feed| feed.b_format.is_some())
+    }
+
+    /// A sentence that says so, if the room brings a source nearer than `usual_m`, the set's distance.
+    pub fn note_of_nearing(&self, usual_m: f64) -> Option<String> {
+        let room = self.room.as_ref()?;
+        self.placed_voices()
+            .find_map(|voice| room.note_of_nearing(&voice.trajectory, voice.duration_s, usual_m))
+    }
+
     /// Where the head has the sources, at even times along each of them.
     pub fn directions(&self) -> Vec<Direction> {
         const MOMENTS: usize = 200;
         let mut directions = Vec::new();
-        for voice in self.feeds.iter().flat_map(Feed::voices) {
+        for voice in self.placed_voices() {
             let is_still = voice.trajectory.is_still() && self.head.is_still();
             for moment in 0..=if is_still { 0 } else { MOMENTS } {
                 let time_s = voice.duration_s * moment as f64 / MOMENTS as f64;
@@ -153,16 +179,31 @@ impl Mixdown {
             self.rate,
             "the set must be resampled to the sources' rate"
         );
+        let chosen_block = if let Engine::Streaming(block) = engine { *block } else { None };
+        let fields = self.feeds.extract_if(.., |feed| feed.b_format.is_some());
+        let fields = fields.filter_map(|feed| feed.b_format.map(|format| (feed, format))).collect();
+        let mut fields = Fields::new(fields, &self.head, &interpolator, chosen_block);
+        let mut in_room = self.room.as_ref().and_then(|room| {
+            InRoom::new(
+                std::mem::take(&mut self.feeds),
+                room,
+                &self.head,
+                interpolator.clone(),
+                chosen_block,
+            )
+        });
         let stage = Stage { interpolator, engine, head: &self.head };
         let voices: Vec<_> = self.feeds.iter().flat_map(Feed::voices).collect();
         let tail = self.headphones.as_ref().map_or(0, |last| last.latency() + last.tail());
-        let frames = voices.iter().map(|voice| stage.end_of(voice)).max().unwrap_or(0) + tail;
+        let ends =
+            voices.iter().map(|voice| stage.end_of(voice)).chain(in_room.as_ref().map(InRoom::end));
+        let frames = ends.fold(fields.end(), usize::max) + tail;
         let reach = voices.iter().map(|voice| stage.reach(voice)).max().unwrap_or(0);
         // Every voice's block divides the largest, so spans start on all their boundaries.
         let block = voices.iter().map(|voice| stage.step(voice)).max().unwrap_or(1);
         let span = LEAST_SPAN.max(SPAN_OVER_HISTORY * reach).next_multiple_of(block);
         let spans = (SPANS_PER_THREAD * rayon::current_num_threads())
-            .min(BATCH_SAMPLES / (span * voices.len()));
+            .min(BATCH_SAMPLES / (span * voices.len().max(1)));
         let batch = span * spans.max(2);
 
         let mut read = |start: usize| -> Result<Vec<Excerpt>, FileError> {
@@ -180,8 +221,15 @@ impl Mixdown {
         };
         let mut writer =
             AudioOutput::new(output).with_level(self.level).create(2, self.rate, frames)?;
+        let mut written = 0;
         let mut write = |spans: Vec<Ears<Vec<f32>>>| {
-            spans.iter().try_for_each(|ears| {
+            spans.into_iter().try_for_each(|mut ears| {
+                let set = &stage.interpolator;
+                fields.add(written, set, ears.as_mut().map(Vec::as_mut_slice))?;
+                if let Some(in_room) = &mut in_room {
+                    in_room.add(written, set, ears.as_mut().map(Vec::as_mut_slice))?;
+                }
+                written += ears.left.len();
                 let Some(headphones) = &mut self.headphones else {
                     return writer.write(ears.as_ref().map(Vec::as_slice));
                 };
@@ -212,4 +260,28 @@ impl Mixdown {
         let written = writer.finish()?;
         Ok(Rendered { frames, peak: written.peak, gain_db: written.gain_db })
     }
+}
+
+fn check_in_room(
+    feed: &Feed,
+    source: &Source,
+    room: &Room,
+    remarks: &mut Vec<Remark>,
+) -> Result<(), FileError> {
+    if feed.b_format.is_some() {
+        let name = source.audio.display();
+        remarks.push(Remark::Note(format!(
+            "{name} is a whole sound field, so the room is not added to it."
+        )));
+        return Ok(());
+    }
+    for voice in feed.voices() {
+        if voice.only_ear.is_some() {
+            let problem = "a source in a room cannot have a channel for each ear; mix them instead";
+            return Err(FileError::unsupported(&source.audio, problem));
+        }
+        let checked = room.check_path(&voice.trajectory, voice.duration_s);
+        checked.map_err(|problem| FileError::unsupported(&source.audio, problem.to_string()))?;
+    }
+    Ok(())
 }

@@ -169,6 +169,6 @@ impl Stage<'_> {
     }
 }
 
-fn silence(length: usize) -> Ears<Vec<f32>> {
+pub(super) fn silence(length: usize) -> Ears<Vec<f32>> {
     Ears::new(vec![0.0; length], vec![0.0; length])
 }

@@ -19,12 +19,12 @@ const MAP_STEP_DEG: f64 = 2.5;
 const SHOWN_TAPS: usize = 4096;
 
 pub(super) struct Loaded {
-    path: PathBuf,
+    pub path: PathBuf,
     set: HrirSet,
     /// One measurement for each direction.
     sphere: HrirSet,
     /// At the rate of previews.
-    gain: f32,
+    pub gain: f32,
 }
 
 #[derive(Deserialize)]
@@ -41,8 +41,8 @@ pub(super) fn angles(direction: Direction) -> [f64; 2] {
         .map(|degrees| (100.0 * degrees).round() / 100.0)
 }
 
-fn load(studio: &Studio, request: &Request) -> Reply<Arc<Loaded>> {
-    let path = studio.folder.set(&request.hrtf)?.unwrap_or_default();
+pub(super) fn load(studio: &Studio, name: &str) -> Reply<Arc<Loaded>> {
+    let path = studio.folder.set(name)?.unwrap_or_default();
     studio.sets.get(&path, "", || {
         let set =
             if path.as_os_str().is_empty() { HrirSet::kemar() } else { HrirSet::read(&path)? };
@@ -66,24 +66,34 @@ impl Loaded {
         [azimuth, elevation]: [f64; 2],
         is_preview: bool,
     ) -> Reply<Hrir> {
-        let interpolator =
-            studio.interpolators.get(&self.path, &format!("{method} {is_preview}"), || {
-                let set =
-                    self.set.resampled(if is_preview { preview::RATE } else { self.set.rate() });
-                Ok(Interpolator::new(
-                    &set,
-                    named(Method::ALL, Method::name, method)?,
-                    Domain::best_for(&set),
-                ))
-            })?;
-        Ok(interpolator
-            .response(Direction::from_azimuth_elevation(Degrees(azimuth), Degrees(elevation))?))
+        let direction = Direction::from_azimuth_elevation(Degrees(azimuth), Degrees(elevation))?;
+        Ok(self.interpolator(studio, method, is_preview)?.response(direction))
+    }
+
+    pub fn interpolator(
+        &self,
+        studio: &Studio,
+        method: &str,
+        is_preview: bool,
+    ) -> Reply<Arc<Interpolator>> {
+        studio.interpolators.get(&self.path, &format!("{method} {is_preview}"), || {
+            let set = self.set.resampled(if is_preview { preview::RATE } else { self.set.rate() });
+            Ok(Interpolator::new(
+                &set,
+                named(Method::ALL, Method::name, method)?,
+                Domain::best_for(&set),
+            ))
+        })
+    }
+
+    pub fn is_free_field(&self) -> bool {
+        Domain::best_for(&self.set) == Domain::default()
     }
 }
 
 pub(super) fn set(studio: &Studio, request: Request) -> Document {
     Ok(Json(
-        load(studio, &request)?
+        load(studio, &request.hrtf)?
             .sphere
             .directions()
             .into_iter()
@@ -93,7 +103,7 @@ pub(super) fn set(studio: &Studio, request: Request) -> Document {
 }
 
 pub(super) fn filter(studio: &Studio, request: Request) -> Document {
-    let loaded = load(studio, &request)?;
+    let loaded = load(studio, &request.hrtf)?;
     let response = loaded.response(
         studio,
         request.methods.first().map_or(Method::default().name(), String::as_str),
@@ -104,7 +114,7 @@ pub(super) fn filter(studio: &Studio, request: Request) -> Document {
 }
 
 pub(super) fn curves(studio: &Studio, request: Request) -> Document {
-    let loaded = load(studio, &request)?;
+    let loaded = load(studio, &request.hrtf)?;
     let responses: Vec<_> = request
         .methods
         .iter()
@@ -135,7 +145,7 @@ pub(super) fn curves(studio: &Studio, request: Request) -> Document {
 
 /// As SVG: ITD and ILD over all directions, and the left ear's spectrum round the median plane.
 pub(super) fn maps(studio: &Studio, request: Request) -> Document {
-    let loaded = load(studio, &request)?;
+    let loaded = load(studio, &request.hrtf)?;
     let (directions, measurements, rate) =
         (loaded.sphere.directions(), loaded.sphere.measurements(), loaded.set.rate());
     let near = |direction: Option<Direction>| {

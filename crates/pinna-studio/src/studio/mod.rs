@@ -13,6 +13,7 @@ mod recent;
 mod recording;
 mod rooms;
 mod runs;
+mod simulated_room;
 mod song;
 mod tasks;
 
@@ -40,6 +41,7 @@ pub struct Studio {
     jobs: jobs::Jobs,
     sets: Recent<hrtf::Loaded>,
     interpolators: Recent<pinna_hrtf::Interpolator>,
+    rooms: Recent<simulated_room::Prepared>,
     explorers: Recent<latent::Opened>,
     recordings: Recent<recording::Heard>,
     crossfeeds: Recent<pinna_render::Processor>,
@@ -62,6 +64,7 @@ impl Studio {
             jobs: Default::default(),
             sets: Recent::new(2),
             interpolators: Recent::new(8),
+            rooms: Recent::new(5),
             explorers: Recent::new(2),
             recordings: Recent::new(2),
             crossfeeds: Recent::new(5),
@@ -95,6 +98,9 @@ impl Studio {
             .route("/api/hrtf/maps", call(hrtf::maps))
             .route("/api/hrtf/curves", call(hrtf::curves))
             .route("/api/hrtf/filter", call(hrtf::filter))
+            .route("/api/simulated/rooms", call(simulated_room::presets))
+            .route("/api/simulated/early", call(simulated_room::early))
+            .route("/api/simulated/late", call(simulated_room::late))
             .route("/api/recording/find", call(recording::find))
             .route("/api/recording/sound", call(recording::sound))
             .route("/api/recording/filter", call(recording::filter))

@@ -25,10 +25,9 @@ pub(super) struct Audio {
 /// The start of a file as mono floats, for looping.
 pub(super) fn sound(studio: &Studio, Audio { audio }: Audio) -> Reply<Vec<u8>> {
     let mut reader = AudioReader::open(&studio.folder.input(audio)?)?;
-    let (channels, rate, mut samples) = (reader.channels(), reader.rate(), Vec::new());
-    while let Some(block) = reader.next_block()?.filter(|_| rate.seconds(samples.len()) < LONGEST_S)
-    {
-        samples.extend(block.chunks_exact(channels).map(|frame| frame.iter().sum::<f32>()));
+    let (rate, mut samples) = (reader.rate(), Vec::new());
+    while let Some(mono) = reader.next_mono()?.filter(|_| rate.seconds(samples.len()) < LONGEST_S) {
+        samples.extend(mono);
     }
     Ok(levelled(Resampler::new(rate, RATE).process(&samples)))
 }

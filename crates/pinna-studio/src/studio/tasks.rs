@@ -25,6 +25,8 @@ pub(super) enum Task {
         to: Option<[f64; 2]>,
         way: Option<String>,
         window: Option<String>,
+        room: Option<String>,
+        distance_m: Option<f64>,
     },
     Locate {
         audio: String,
@@ -168,15 +170,19 @@ impl Task {
                 || command("hrtf info builtin:kemar"),
                 |path| command("hrtf info").path(&path),
             )),
-            Self::Render { audio, hrtf, method, from, to, way, window } => command("render")
-                .path(&folder.input(audio)?)
-                .path_flag("hrtf", folder.set(&hrtf)?)
-                .flag(if to.is_some() { "from" } else { "at" }, Some(angles(from)))
-                .flag("to", to.map(angles))
-                .flag("path", to.and(way))
-                .flag("method", Some(method))
-                .flag("window", window)
-                .writing("output", OUTPUTS, "rendered.wav"),
+            Self::Render { audio, hrtf, method, from, to, way, window, room, distance_m } => {
+                command("render")
+                    .path(&folder.input(audio)?)
+                    .path_flag("hrtf", folder.set(&hrtf)?)
+                    .flag(if to.is_some() { "from" } else { "at" }, Some(angles(from)))
+                    .flag("to", to.map(angles))
+                    .flag("path", to.and(way))
+                    .flag("method", Some(method))
+                    .flag("window", window)
+                    .flag("room", room)
+                    .flag("distance", distance_m)
+                    .writing("output", OUTPUTS, "rendered.wav")
+            }
             Self::Locate { audio } => Ok(command("locate").path(&folder.input(audio)?)),
             Self::Move { audio, at } => command("move")
                 .path(&folder.input(audio)?)

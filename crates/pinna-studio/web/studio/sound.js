@@ -83,14 +83,41 @@ export async function playFile(file, onended) {
   source.start();
 }
 
+/** @typedef {{input: GainNode, convolver: ConvolverNode}} Branch */
+
+/**
+ * Fades the source out of the `old` filter, which rings out, and into a new one.
+ * @param {AudioNode} source
+ * @param {AudioNode} output
+ * @param {Branch | null} old
+ * @param {ArrayLike<number>[] | null} taps
+ * @returns {{branch: Branch | null, when: number}} With the time at which the fade starts.
+ */
+function crossFade(source, output, old, taps) {
+  const context = output.context;
+  const branch = taps && { input: new GainNode(context, { gain: 0 }), convolver: new ConvolverNode(context, { buffer: bufferOf(taps), disableNormalization: true }) };
+  const when = context.currentTime + LEAD_S;
+  if (branch) {
+    source.connect(branch.input).connect(branch.convolver).connect(output);
+    fade(branch.input.gain, when, true);
+  }
+  if (old) {
+    fade(old.input.gain, when, false);
+    setTimeout(() => (source.disconnect(old.input), old.convolver.disconnect()), 300 + 1000 * (old.convolver.buffer?.duration ?? 0));
+  }
+  return { branch, when };
+}
+
 /**
  * A looping sound through a pair of filters that can change. Each filter gets its own windowed
  * share of the input and rings out, so a change never clicks, however long the filters are.
  */
 export class LiveFilter {
   /** @type {{source: AudioBufferSourceNode, output: GainNode} | null} */ #playing = null;
-  /** @type {{input: GainNode, convolver: ConvolverNode} | null} */ #branch = null;
+  /** @type {Branch | null} */ #branch = null;
   /** @type {number[][] | null} */ #taps = null;
+  /** @type {{taps: Float32Array[] | null, branch: Branch | null, when: number} | null} */ #ringing = null;
+  /** @type {Float32Array[] | null} */ #tail = null;
 
   /**
    * @param {() => Promise<AudioBuffer>} load The sound.
@@ -118,6 +145,12 @@ export class LiveFilter {
     });
   }
 
+  /** @param {Float32Array[] | null} taps A room's late part for each ear, which rings on while the filter changes. */
+  setTail(taps) {
+    this.#tail = taps;
+    void this.#switch();
+  }
+
   /** @param {number[][]} taps For the left and the right ear, at 48 kHz. */
   setFilter(taps) {
     this.#taps = taps;
@@ -128,24 +161,20 @@ export class LiveFilter {
     const { source, output } = this.#playing ?? {};
     output?.gain.setTargetAtTime(0, output.context.currentTime, 0.005);
     setTimeout(() => (source?.stop(), output?.disconnect()), 100);
-    [this.#playing, this.#branch, this.button.textContent] = [null, null, "Play"];
+    [this.#playing, this.#branch, this.#ringing, this.button.textContent] = [null, null, null, "Play"];
   }
 
   #switch = coalesced(async () => {
     if (!this.#playing || !this.#taps) return;
-    const [{ source, output }, old] = [this.#playing, this.#branch];
+    const { source, output } = this.#playing;
     const context = output.context;
-    const input = new GainNode(context, { gain: 0 });
-    const convolver = new ConvolverNode(context, { buffer: bufferOf(this.#taps), disableNormalization: true });
-    source.connect(input).connect(convolver).connect(output);
-    this.#branch = { input, convolver };
-    const when = context.currentTime + LEAD_S;
-    fade(input.gain, when, true);
-    if (old) {
-      fade(old.input.gain, when, false);
-      setTimeout(() => (source.disconnect(old.input), old.convolver.disconnect()), 300 + 1000 * (old.convolver.buffer?.duration ?? 0));
+    const { branch, when } = crossFade(source, output, this.#branch, this.#taps);
+    this.#branch = branch;
+    if (this.#ringing?.taps !== this.#tail) {
+      this.#ringing = { taps: this.#tail, ...crossFade(source, output, this.#ringing?.branch ?? null, this.#tail) };
     }
+    const lastFade = Math.max(when, this.#ringing.when);
     // The next fade begins only after this one.
-    while (this.#playing?.source === source && context.currentTime + LEAD_S < when + FADE_S + 0.004) await pause(2);
+    while (this.#playing?.source === source && context.currentTime + LEAD_S < lastFade + FADE_S + 0.004) await pause(2);
   });
 }

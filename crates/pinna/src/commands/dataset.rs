@@ -50,10 +50,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         return Err(WrongCall::new("only upsampled directions are interpolated; add --rate").into());
     }
     let recording = read_audio(&arguments.audio)?;
-    if recording.channels() > 1 {
-        progress
-            .note(&format!("The sound's {} channels were mixed to mono.", recording.channels()));
-    }
+    recording.mono_note().iter().for_each(|note| progress.note(note));
     let dry = recording.to_mono();
     if pinna_dsp::peak(&dry.samples) == 0.0 {
         return Err(

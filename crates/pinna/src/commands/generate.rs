@@ -65,6 +65,8 @@ pub struct Arguments {
     headphones: crate::flags::Headphones,
     #[command(flatten)]
     device: crate::flags::DeviceFlag,
+    #[command(flatten)]
+    room: crate::room_flags::RoomFlags,
 }
 
 pub fn execute(
@@ -85,6 +87,7 @@ pub fn execute(
     let drawn =
         arguments.prior_sounds.map(|count| SoundChoice::Prior { count: count.into(), seed });
     request.sounds = named.map(SoundChoice::Named).or(drawn);
+    request.room = arguments.room.room(0)?;
     request.level = arguments.level.level();
     request.device = arguments.device.open(progress)?;
     request.headphone_equaliser = arguments.headphones.eq;

@@ -19,6 +19,7 @@ pub mod render;
 pub mod reproduce;
 pub mod room;
 pub mod run;
+pub mod simulate;
 pub mod studio;
 pub mod sweep;
 pub mod validate;

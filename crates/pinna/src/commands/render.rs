@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::{ArgGroup, value_parser};
+use pinna_dsp::BFormat;
 use pinna_files::Remark;
 use pinna_hrtf::Degrees;
 use pinna_progress::Progress;
@@ -11,14 +12,15 @@ use pinna_render::{
     Engine, HeadMotion, Mixdown, OverlapAdd, Placement, Position, Scene, Source, Trajectory, Window,
 };
 
-use crate::flags::{Interpolation, named, open_sofa, usable_set, warn_of_gap, within};
+use crate::flags::{Interpolation, WrongCall, named, open_sofa, usable_set, warn_of_gap, within};
 use crate::output::{Format, Outcome, audio_written};
 use crate::place::PlaceArguments;
+use crate::room_flags::{RoomFlags, check_free_field, head_angles};
 
 /// Shorter output is done before a progress bar could be read.
 const LONG_FRAMES: usize = 1 << 22;
 
-/// Render a sound from a direction or along a path, or a scene of many
+/// Render a sound from a direction or along a path, an Ambisonic field, or a scene of many
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("place").required(true)))]
 pub struct Arguments {
@@ -30,6 +32,9 @@ pub struct Arguments {
     /// Many sources, or a surround file on virtual loudspeakers
     #[arg(long, value_name = "TOML", group = "place", conflicts_with_all = ["audio", "to", "path", "distance", "per_ear"])]
     scene: Option<PathBuf>,
+    /// Play the sound as a B-format field round the head, up to seventh order
+    #[arg(long, value_name = "FORMAT", group = "place", conflicts_with_all = ["to", "path", "distance", "per_ear", "RoomFlags"], ignore_case = true, value_parser = named(BFormat::ALL, BFormat::name))]
+    ambisonics: Option<BFormat>,
     /// The WAV or FLAC file to write, or - for standard output
     #[arg(short, long, value_name = "WAV")]
     output: PathBuf,
@@ -66,17 +71,8 @@ pub struct Arguments {
     block: Option<u32>,
     #[command(flatten)]
     headphones: crate::flags::Headphones,
-}
-
-fn head_angles(text: &str) -> Result<[Degrees; 3], &'static str> {
-    let angles: Option<Vec<f64>> = text
-        .split(',')
-        .map(|part| part.trim().parse().ok().filter(|x: &f64| x.is_finite()))
-        .collect();
-    let angles = angles
-        .filter(|angles| angles.len() <= 3)
-        .ok_or("write up to three angles in degrees, as in 30,0,0")?;
-    Ok(std::array::from_fn(|axis| Degrees(angles.get(axis).copied().unwrap_or(0.0))))
+    #[command(flatten)]
+    room: RoomFlags,
 }
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
@@ -101,13 +97,27 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     let rate = mixdown.rate();
     let mixdown =
         arguments.headphones.processor(rate, progress)?.into_iter().fold(mixdown, Mixdown::through);
-    let set = usable_set(&open_sofa(hrtf)?, progress)?.resampled(rate);
+    let (file, engine) = (open_sofa(hrtf)?, arguments.engine());
+    let set = usable_set(&file, progress)?.resampled(rate);
+    if mixdown.has_surroundings() {
+        check_free_field(&set, &file)?;
+        if matches!(engine, Engine::OverlapAdd(_)) {
+            return Err(WrongCall::new(
+                "rooms and Ambisonic fields are streamed; leave out the flags of the windows",
+            )
+            .into());
+        }
+    }
     warn_of_gap(&set, &mixdown.directions(), progress);
     let mixdown = mixdown.at_level(arguments.level.level());
     let interpolator = Arc::new(arguments.interpolation.build(&set, progress)?);
+    mixdown
+        .note_of_nearing(interpolator.usual_distance_m())
+        .iter()
+        .for_each(|note| progress.note(note));
 
     let shown = AtomicUsize::new(0);
-    let rendered = mixdown.write(interpolator, &arguments.engine(), output, |done, total| {
+    let rendered = mixdown.write(interpolator, &engine, output, |done, total| {
         let percent = if total < LONG_FRAMES { 0 } else { (100 * done).div_ceil(total) };
         let before = shown.swap(percent, Ordering::Relaxed);
         if before == 0 && percent > 0 {
@@ -134,7 +144,7 @@ impl Arguments {
             self.audio.as_deref().zip(keyframes.or(self.place.given_inline()))
         {
             if self.distance.is_some() && trajectory.farthest_m().is_some() {
-                return Err(crate::flags::WrongCall::new(
+                return Err(WrongCall::new(
                     "the trajectory has distances of its own; leave out --distance",
                 )
                 .into());
@@ -146,6 +156,17 @@ impl Arguments {
                 Placement::Mixed(trajectory)
             };
             scene.sources.push(Source::new(audio, placement));
+        }
+        if let Some((audio, format)) = self.audio.as_deref().zip(self.ambisonics) {
+            scene.sources.push(Source::new(audio, Placement::Ambisonics(format)));
+        }
+        if let Some(room) = self.room.room(0)?
+            && scene.room.replace(room).is_some()
+        {
+            return Err(WrongCall::new(
+                "the scene has a [room] of its own; leave out the room's flags",
+            )
+            .into());
         }
         let head = self.head_trajectory.as_deref().map(HeadMotion::read).transpose()?;
         scene.head = head.or(self.head.map(HeadMotion::still)).unwrap_or(scene.head);

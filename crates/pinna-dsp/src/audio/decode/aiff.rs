@@ -4,6 +4,7 @@ use std::path::Path;
 
 use pinna_files::Input;
 
+use super::declared::declaring;
 use super::pcm::{Encoding, Pcm, is_placeholder};
 use super::{Decoder, Problem, Spec, big_endian, caf};
 
@@ -64,5 +65,6 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
     let hz = (big_endian(&common, 10, 8) as f64 * 2f64.powi(exponent)).round() as u32;
     let channels = big_endian(&common, 0, 2) as usize;
     let spec = Spec { channels, hz, mask: caf::mask_of_layout(path, &layout, channels) };
-    Pcm { format: "AIFF", spec, encoding, is_big_endian, start, bytes }.open(path, &input)
+    let pcm = Pcm { format: "AIFF", spec, encoding, is_big_endian, start, bytes };
+    Ok(declaring(pcm.open(path, &input)?, caf::b_format_of_layout(&layout)))
 }

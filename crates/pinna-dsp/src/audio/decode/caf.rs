@@ -4,10 +4,11 @@ use std::path::Path;
 
 use pinna_files::{Input, warn};
 
+use super::declared::declaring;
 use super::packets;
 use super::pcm::{Encoding, Pcm, is_placeholder};
 use super::{Decoder, Problem, Spec, big_endian};
-use crate::ChannelMask;
+use crate::{BFormat, ChannelMask};
 
 const MAX_CHUNKS: usize = 10_000;
 /// Two months of ALAC at 48 kHz.
@@ -57,14 +58,26 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
         b"alaw" => Encoding::ALaw,
         b"alac" => {
             let sizes = packet_sizes(&packet_table, field(20) == 0)?;
-            return packets::open_alac(cookie, packets_of(input, start, sizes));
+            let decoder = packets::open_alac(cookie, packets_of(input, start, sizes))?;
+            return Ok(declaring(decoder, b_format_of_layout(&layout)));
         }
         other => return Err(Problem::Unsupported(format!("CAF with {}", codec_name(other)))),
     };
     let hz = f64::from_bits(big_endian(&description, 0, 8)).round() as u32;
     let spec = Spec { channels, hz, mask: mask_of_layout(path, &layout, channels) };
     let is_big_endian = flags & IS_LITTLE_ENDIAN == 0;
-    Pcm { format: "CAF", spec, encoding, is_big_endian, start, bytes }.open(path, &input)
+    let pcm = Pcm { format: "CAF", spec, encoding, is_big_endian, start, bytes };
+    Ok(declaring(pcm.open(path, &input)?, b_format_of_layout(&layout)))
+}
+
+/// From Core Audio's channel layout, which is empty if the file has none.
+pub(super) fn b_format_of_layout(layout: &[u8]) -> Option<BFormat> {
+    match big_endian(layout, 0, 2) {
+        107 => Some(BFormat::FuMa),
+        190 => Some(BFormat::AmbiX),
+        191 => Some(BFormat::AcnN3d),
+        _ => None,
+    }
 }
 
 /// The bytes in each packet. After a header of 24 bytes, the `table` holds numbers of seven bits a

@@ -2,6 +2,7 @@
 
 mod aiff;
 mod caf;
+mod declared;
 mod flac;
 mod mp4;
 mod mpeg;
@@ -18,7 +19,7 @@ use std::path::Path;
 
 use pinna_files::{FileError, Input};
 
-use crate::ChannelMask;
+use crate::{BFormat, ChannelMask};
 
 /// Ambisonics of order 15.
 const MAX_CHANNELS: usize = 256;
@@ -73,6 +74,11 @@ pub(super) trait Decoder: Send + Sync {
 
     /// How many frames it will give in all, if that is known without decoding them.
     fn stated_frames(&self) -> Option<u64> {
+        None
+    }
+
+    /// The Ambisonic format that the container declares.
+    fn b_format(&self) -> Option<BFormat> {
         None
     }
 }

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use pinna_files::{Input, warn};
 
+use super::declared::declaring;
 use super::packets::{self, Span};
 use super::{Decoder, Problem, big_endian};
+use crate::BFormat;
 
 const MAX_BOXES: usize = 100_000;
 const MAX_METADATA_BYTES: usize = 16 << 20;
@@ -31,7 +33,11 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
         Some(span) => span,
         None => edited_span(path, &movie, track)?,
     };
-    packets::open_mp4(input, span)
+    // A 360° video marks its AmbiX track with this box, among those that describe its samples.
+    let descriptions = find(track, &[b"mdia", b"minf", b"stbl", b"stsd"])?;
+    let bytes = descriptions.map(|found| found.bytes_at(0, 4096)).transpose()?.unwrap_or_default();
+    let is_ambix = bytes.windows(4).any(|name| name == b"SA3D");
+    Ok(declaring(packets::open_mp4(input, span)?, is_ambix.then_some(BFormat::AmbiX)))
 }
 
 /// Apple's encoders state their delay, their padding and the length in a comment, in hexadecimal.

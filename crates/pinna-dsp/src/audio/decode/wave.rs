@@ -4,12 +4,16 @@ use std::path::Path;
 
 use pinna_files::{Input, warn};
 
+use super::declared::{declaring, named_in};
 use super::pcm::{Encoding, Pcm, is_placeholder};
 use super::{Decoder, Problem, Spec, integer, little_endian, mpeg, tags};
-use crate::ChannelMask;
+use crate::{BFormat, ChannelMask};
 
 const MAX_CHUNKS: usize = 10_000;
 const EXTENSIBLE: u64 = 0xfffe;
+/// What follows the codec's tag in the subtype of a B-format file (Dobson's `.amb`).
+const B_FORMAT_SUBTYPE: [u8; 12] = [0x21, 7, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0, 0, 0];
+const MAX_TEXT_BYTES: u64 = 1 << 16;
 
 /// The file, with how its chunks are laid out.
 struct Riff {
@@ -99,6 +103,7 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
     let mut description = None;
     let mut samples = None;
     let mut large_size = None;
+    let mut text = Vec::new();
     // The size of the whole is so often wrong that it is not used.
     let mut end = if riff.is_wave64 { 40 } else { 12 };
     for _ in 0..MAX_CHUNKS {
@@ -107,6 +112,8 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
         match &chunk.name {
             b"fmt " => description = Some(body()?),
             b"ds64" => large_size = Some(little_endian(&body()?, 8, 8)),
+            b"bext" | b"iXML" if text.len() < MAX_TEXT_BYTES as usize => text
+                .extend(riff.input.bytes_at(chunk.start, chunk.size.min(MAX_TEXT_BYTES) as usize)?),
             b"data" => {
                 chunk.size = large_size.filter(|_| chunk.size == 0xffff_ffff).unwrap_or(chunk.size);
                 samples = Some((chunk.start, riff.size_of_samples(path, &chunk)?));
@@ -150,8 +157,12 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Box<dyn Decoder>, Proble
     };
     let mask = ChannelMask::stated(field(20, 4) as u32).filter(|_| is_extensible);
     let spec = Spec { channels, hz: field(4, 4) as u32, mask };
-    Pcm { format: "WAV", spec, encoding, is_big_endian: riff.is_big_endian, start, bytes }
-        .open(path, &riff.input)
+    let has_subtype = is_extensible && description.get(28..40) == Some(&B_FORMAT_SUBTYPE);
+    // A mix keeps the description of the recording that it was made from.
+    let named = named_in(&text).filter(|_| channels >= 4 && channels.isqrt().pow(2) == channels);
+    let pcm =
+        Pcm { format: "WAV", spec, encoding, is_big_endian: riff.is_big_endian, start, bytes };
+    Ok(declaring(pcm.open(path, &riff.input)?, has_subtype.then_some(BFormat::FuMa).or(named)))
 }
 
 fn codec_name(tag: u64) -> String {

@@ -57,7 +57,8 @@ impl Simulator<'_> {
         let config = &self.config;
         let head = random.pick(&self.library.heads);
         let listener = Listener::draw(head, config, random);
-        let is_in_room = random.chance(config.room_share);
+        let shoeboxes = self.library.rooms.filter(|rooms| random.chance(rooms.share()));
+        let is_in_room = shoeboxes.is_some() || random.chance(config.room_share);
         let measurement = if is_in_room && random.chance(config.ear_height_share) {
             let is_faced = random.chance(config.frontal_share) && !head.ahead.is_empty();
             &head.measurements
@@ -73,6 +74,9 @@ impl Simulator<'_> {
         let has_source = !random.chance(config.sourceless_share);
         let mut field = if !has_source {
             room::diffuse_field(&listener, random)
+        } else if let Some(shoeboxes) = shoeboxes {
+            let drawn = shoeboxes.draw(measurement.direction, random);
+            room::shoebox_field(transfer, &drawn, &listener, config, random)
         } else if is_in_room {
             room::field(transfer, &listener, config, random)
         } else {

@@ -2,7 +2,7 @@
 
 import { headFromAbove, html, onDrag, svg } from "../../shared/dom.js";
 import { request } from "../../shared/request.js";
-import { ask, coalesced, fileAddress } from "../api.js";
+import { ask, askBytes, coalesced, fileAddress } from "../api.js";
 import { picker, refreshFiles } from "../files.js";
 import { LiveFilter, monoSound, playFile } from "../sound.js";
 import { button, card, field, fields, fileLink, list, number, switcher, warnings } from "../widgets.js";
@@ -52,26 +52,40 @@ export function renderView() {
   const sound = picker("audio", "Sound", { attempt, onchange: () => (live.isPlaying && live.play(), showCommand()) });
   const set = picker("sofa", "HRTF set", { attempt, onchange: move });
   const [method, azimuth, elevation] = [list(...METHODS), number(40, -360, 360), number(0, -90, 90)];
+  const [room, distance] = [list(["", "none"]), html("input", { type: "number", min: 0.1, max: 50, step: "any", placeholder: "auto" })];
   const live = new LiveFilter(() => monoSound("sound", { audio: sound.value }), attempt);
   const heard = switcher(["Result", "Original"], move);
   const compass = headFromAbove("The head from above; drag the source round it");
   const dot = compass.appendChild(svg("circle", { r: 8, fill: "#d55e00", stroke: "#fff", "stroke-width": 2 }));
   const hint = html("p", { class: "soft" }, "Wear headphones, press Play, and drag the source. Towards the middle it rises. The first 30 s loop.");
-  const moving = card("Move the source", fields(live.button, heard.element, field("Azimuth (°)", azimuth), field("Elevation (°)", elevation)), compass, hint);
-  const source = () => ({ audio: sound.value, hrtf: set.value, method: method.value });
+  const moving = card("Move the source", fields(live.button, heard.element, field("Azimuth (°)", azimuth), field("Elevation (°)", elevation)), fields(field("Room", room), field("Distance (m)", distance)), compass, hint);
+  const inRoom = () => (room.value ? { room: room.value, distance_m: Number(distance.value) || null } : {});
+  const source = () => ({ audio: sound.value, hrtf: set.value, method: method.value, ...inRoom() });
   const at = () => [Number(azimuth.value), Number(elevation.value)];
 
   const showCommand = coalesced(async () => moving.showCommands(await ask("jobs/command", { task: "render", ...source(), from: at() }).catch(() => "")));
+  /** What the late part that is playing was made for. */
+  let tailKey = "";
   const follow = coalesced(() => attempt(async () => {
-    live.setFilter(heard.value === "Original" ? UNFILTERED : await ask("hrtf/filter", { hrtf: set.value, methods: [method.value], at: at() }));
+    const isOriginal = heard.value === "Original";
+    const isInRoom = !isOriginal && room.value !== "";
+    const key = isInRoom ? JSON.stringify([set.value, method.value, room.value]) : "";
+    if (key !== tailKey) {
+      const ears = isInRoom ? new Float32Array(await askBytes("simulated/late", source())) : null;
+      live.setTail(ears && [ears.subarray(0, ears.length / 2), ears.subarray(ears.length / 2)]);
+      tailKey = key;
+    }
+    if (isInRoom) live.setFilter(await ask("simulated/early", { ...source(), at: at() }));
+    else live.setFilter(isOriginal ? UNFILTERED : await ask("hrtf/filter", { hrtf: set.value, methods: [method.value], at: at() }));
     void showCommand();
   }));
 
   function move() {
     dot.setAttribute("transform", placeOnCompass(at()));
+    distance.disabled = room.value === "";
     void follow();
   }
-  method.onchange = azimuth.oninput = elevation.oninput = move;
+  method.onchange = room.onchange = distance.oninput = azimuth.oninput = elevation.oninput = move;
   onDrag(compass, (x, y) => {
     [azimuth.valueAsNumber, elevation.valueAsNumber] = directionAt(x, y, at()[1] < 0);
     move();
@@ -96,6 +110,7 @@ export function renderView() {
   const dataset = card("Save a data set", fields(field("Directions", directions), button("Save the clips", saveDataset)), made);
 
   move();
+  void attempt(async () => room.append(...(await ask("simulated/rooms")).map((/** @type {string} */ name) => new Option(name))));
   const inputs = card("Source", sound.element, set.element, field("Interpolation", method));
   return { element: html("div", { class: "view" }, html("div", { class: "stack" }, inputs.element, dataset.element), html("div", { class: "stack" }, moving.element, saving.element)) };
 }
