@@ -49,6 +49,7 @@ def main() -> None:
             size, rt60_s = random.uniform(SMALLEST_M, LARGEST_M), random.uniform(*TIMES_S)
             listener, source = size * random.uniform(0.15, 0.85, (2, 3))
             flags = ["--size", text(size), "--listener", text(listener), "--source", text(source)]
+            flags += ["--gain", "-20"]
             began = time.perf_counter()
             printed = pinna("simulate", *flags, "--rt60", str(rt60_s), "-o", output, "--json")
             seconds["pinna"] += time.perf_counter() - began

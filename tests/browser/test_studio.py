@@ -116,7 +116,9 @@ def test_render_in_a_room(page, studio):
     expect(card(page, "Move the source")).to_contain_text("--room studio")
     page.wait_for_timeout(500)
     wet = heard(page, 0.5)[0][-8000:]
-    assert np.std(wet) > 0.005 and abs(np.log(np.std(wet, axis=0) / np.std(dry, axis=0))).max() > 0.1
+    assert (
+        np.std(wet) > 0.005 and abs(np.log(np.std(wet, axis=0) / np.std(dry, axis=0))).max() > 0.1
+    )
     page.evaluate("heard.length = 0")
     path = [(0.5 - 0.3 * np.cos(a), 0.5 - 0.4 * np.sin(a)) for a in np.linspace(0, np.pi, 30)]
     drag(page, page.locator(".compass"), path)

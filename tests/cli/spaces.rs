@@ -89,7 +89,7 @@ fn a_scenes_sources_add_up_in_a_room_and_move_without_clicks() {
     };
     let (moving, late) = (scene("tone.wav", "silence.wav"), scene("silence.wav", "tone.wav"));
     assert!(click_level_db(&moving[48_000..150_000], 48_000) < -70.0);
-    assert_eq!(energy(late[..90_000].as_flattened()), 0.0);
+    assert!(energy(late[..90_000].as_flattened()) < 1e-10 * energy(late.as_flattened()));
     let mut sum = ears(&late).left;
     pinna_dsp::vector::add_scaled(&mut sum, &ears(&moving).left, 1.0);
     assert!(error_db(&ears(&scene("tone.wav", "tone.wav")).left, &sum) < -80.0);

@@ -1,5 +1,6 @@
 //! Tests against real files, which are not part of the repository. See `docs/developing.md`.
 
+mod ambisonics;
 mod annoyance;
 mod interpolation;
 mod localisation;

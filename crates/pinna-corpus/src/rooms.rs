@@ -157,5 +157,5 @@ fn simulator_of(corpus: &Corpus, head: Option<usize>) -> RoomSimulator {
         Direction::spread(&training, REFLECTED_DIRECTIONS).into_iter().map(measurement);
     let set = HrirSet::new(measurements.collect())
         .expect("a head's responses were checked when it was read");
-    RoomSimulator::binaural(Arc::new(Interpolator::new(&set, Method::Nearest, Domain::Raw)))
+    RoomSimulator::binaural(&set, Arc::new(Interpolator::new(&set, Method::Nearest, Domain::Raw)))
 }

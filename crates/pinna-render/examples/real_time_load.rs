@@ -38,7 +38,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let noise = Random::new(1, "benchmark", 0).normal(64 * BLOCK);
 
     let room = RoomDescription::new([11.0, 7.5, 3.4], 0.9).room()?;
-    let mut renderer = RoomRenderer::new(interpolator.clone(), &room, SOURCES, BLOCK);
+    let mut renderer = RoomRenderer::new(&set, interpolator.clone(), &room, SOURCES, BLOCK);
     let inputs: Vec<_> = noise.chunks(BLOCK).take(SOURCES).collect();
     let in_room = load(|time_s, head, output| {
         for source in 0..SOURCES {

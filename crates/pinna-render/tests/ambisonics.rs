@@ -99,20 +99,6 @@ fn the_bass_keeps_its_itd() {
 }
 
 #[test]
-fn plane_waves_on_people_of_hutubs() {
-    let Some(data) = std::env::var_os("PINNA_TEST_DATA") else { return };
-    for person in ["0006", "0029", "0057", "0086"] {
-        let path = std::path::Path::new(&data).join(format!("people/hutubs/hutubs_{person}.sofa"));
-        let set = HrirSet::read(&path).unwrap();
-        for (order, [most_lsd_db, most_ild_db]) in [(1, [3.5, 2.0]), (3, [2.1, 0.9])] {
-            let [lsd_db, ild_db] = errors_db(&set, &decoder(&set, order), 1);
-            println!("{person}, order {order}: LSD {lsd_db:.2} dB, ILD error {ild_db:.2} dB");
-            assert!(lsd_db <= most_lsd_db && ild_db <= most_ild_db);
-        }
-    }
-}
-
-#[test]
 fn a_set_of_one_ring_or_a_few_directions_gives_no_loud_direction() {
     let kemar = HrirSet::kemar();
     let ring: Vec<_> =

@@ -15,7 +15,8 @@ const RATE: f64 = 44_100.0;
 static KEMAR: LazyLock<Arc<Interpolator>> = LazyLock::new(|| {
     Arc::new(Interpolator::new(&HrirSet::kemar(), Method::default(), Domain::default()))
 });
-static EARS: LazyLock<RoomSimulator> = LazyLock::new(|| RoomSimulator::binaural(KEMAR.clone()));
+static EARS: LazyLock<RoomSimulator> =
+    LazyLock::new(|| RoomSimulator::binaural(&HrirSet::kemar(), KEMAR.clone()));
 
 fn timed(size_m: [f64; 3], rt60_s: &[f64]) -> Room {
     let mut description = RoomDescription::new(size_m, 0.0);
@@ -152,6 +153,13 @@ fn a_room_of_given_absorption_decays_and_sounds_as_diffuse_theory_says() {
     assert!(error_db.abs() < 1.0, "{error_db}");
 }
 
+/// From 68 ms on. An abrupt cut would leak KEMAR's treble into its bass, which is 30 dB weaker.
+fn late_spectrum(ear: &[f32]) -> Vec<Complex32> {
+    let mut late = ear[3000..].to_vec();
+    pinna_dsp::fade(&mut late, 400, 0);
+    fft::forward(&late, 1 << 16)
+}
+
 /// The ears' real coherence and the left one's energy in an octave, over all `pairs`.
 fn in_octave(pairs: &[(f32, [Vec<Complex32>; 2])], hz: f64) -> (f32, f32) {
     let (mut cross, mut left_energy, mut right_energy) = (0.0, 0.0, 0.0);
@@ -177,14 +185,24 @@ fn the_late_part_has_the_sets_diffuse_coherence_and_spectrum() {
         )
     };
     let measured: Vec<_> = HrirSet::kemar().measurements().iter().map(of_measurement).collect();
-    for rt60 in ["0.4", "0.1"] {
-        let response = EARS.response(&absorbing(&[("all", rt60)]), [4.1, 3.3, 2.0], turned(0.0));
-        let late = [(1.0, [0, 1].map(|ear| fft::forward(&response[ear][3000..], 1 << 16)))];
+    // A tail of 0.2 s has about one degree of freedom at 125 Hz, so only its mean over places can fit.
+    for (absorption, places) in [("0.4", 8), ("0.1", 1)] {
+        let room = absorbing(&[("all", absorption)]);
+        let at_place = |place: u8| {
+            let response =
+                EARS.response(&room, [4.1 + 0.05 * f64::from(place), 3.3, 2.0], turned(0.0));
+            (1.0, [0, 1].map(|ear| late_spectrum(&response[ear])))
+        };
+        let late: Vec<_> = (0..places).map(at_place).collect();
         let offset_db = |hz| 10.0 * (in_octave(&late, hz).1 / in_octave(&measured, hz).1).log10();
         for hz in &pinna_render::OCTAVES_HZ[..7] {
             let (found, wanted) = (in_octave(&late, *hz).0, in_octave(&measured, *hz).0);
             assert!((found - wanted).abs() < 0.1, "{hz} Hz: {found} for {wanted}");
-            assert!(*hz < 250.0 || (offset_db(*hz) - offset_db(1000.0)).abs() < 2.0, "{hz} Hz");
+            assert!(
+                *hz < 250.0 || (offset_db(*hz) - offset_db(1000.0)).abs() < 2.0,
+                "{hz} Hz: {absorption} {}",
+                offset_db(*hz) - offset_db(1000.0)
+            );
         }
     }
 }
@@ -224,7 +242,7 @@ fn a_still_source_streams_as_its_response_in_blocks_of_any_length() {
     let wanted = EARS.response(&room, [3.4, 2.0, 1.5], turned(0.0));
     let mut impulse = vec![0.0; wanted[0].len()];
     impulse[0] = 1.0;
-    let mut renderer = RoomRenderer::new(KEMAR.clone(), &room, 1, 128);
+    let mut renderer = RoomRenderer::new(&HrirSet::kemar(), KEMAR.clone(), &room, 1, 128);
     for block in [128, 77, 1000] {
         renderer.reset();
         let error_db = error_db(&streamed(&mut renderer, &impulse, block, |_, _| {}), &wanted);
@@ -235,7 +253,7 @@ fn a_still_source_streams_as_its_response_in_blocks_of_any_length() {
 #[test]
 fn reflections_follow_the_source_the_listener_and_the_head() {
     let room = absorbing(&[("all", "1"), ("left", "0"), ("front", "0")]);
-    let mut renderer = RoomRenderer::new(KEMAR.clone(), &room, 1, 128);
+    let mut renderer = RoomRenderer::new(&HrirSet::kemar(), KEMAR.clone(), &room, 1, 128);
     let mut input = vec![0.0; 16_000];
     input[12_000] = 1.0;
     let found = streamed(&mut renderer, &input, 128, |renderer, time_s| {
@@ -259,7 +277,13 @@ fn reflections_follow_the_source_the_listener_and_the_head() {
 fn motion_makes_no_clicks() {
     let tone: Vec<f32> =
         (0..88_200).map(|n| (TAU * 500.0 * f64::from(n) / RATE).sin() as f32).collect();
-    let mut renderer = RoomRenderer::new(KEMAR.clone(), &timed([6.0, 5.0, 3.0], &[0.3]), 1, 128);
+    let mut renderer = RoomRenderer::new(
+        &HrirSet::kemar(),
+        KEMAR.clone(),
+        &timed([6.0, 5.0, 3.0], &[0.3]),
+        1,
+        128,
+    );
     let heard = streamed(&mut renderer, &tone, 128, |renderer, time_s| {
         renderer.set_source(
             0,
@@ -276,7 +300,13 @@ fn motion_makes_no_clicks() {
 
 #[test]
 fn streaming_allocates_nothing() {
-    let mut renderer = RoomRenderer::new(KEMAR.clone(), &timed([6.0, 5.0, 3.0], &[0.3]), 3, 128);
+    let mut renderer = RoomRenderer::new(
+        &HrirSet::kemar(),
+        KEMAR.clone(),
+        &timed([6.0, 5.0, 3.0], &[0.3]),
+        3,
+        128,
+    );
     let input = Random::new(1, "test", 0).normal(300);
     let (mut left, mut right) = ([0.0; 300], [0.0; 300]);
     let counted = allocation_counter::measure(|| {

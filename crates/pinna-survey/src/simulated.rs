@@ -4,7 +4,7 @@ use pinna_dsp::{Band, SampleRate, precise};
 use pinna_hrtf::Orientation;
 use pinna_render::{OCTAVES_HZ, Room};
 use pinna_report::{Axis, Block, Figure, LinePlot, Page, Stroke};
-use pinna_room::{Layout, Parameter, RoomError};
+use pinna_room::{Analyser, Layout, Parameter, RoomError};
 use serde_json::{Value, json};
 
 use super::tables::{figure, method, with_unit};
@@ -22,46 +22,60 @@ const TOLERANCE: f64 = 0.05;
 
 /// A simulated room's plan, and the ISO 3382 parameters of its responses.
 #[derive(Clone, Debug)]
-pub struct SimulationReport {
-    room: Room,
-    takes: Vec<([f64; 3], Orientation)>,
+pub struct SimulationReport<'a> {
+    room: &'a Room,
+    takes: &'a [Take],
+    responses: &'a [Vec<Vec<f32>>],
+    rate: SampleRate,
     /// The octaves that lie below Nyquist.
     bands: Vec<Band>,
+    /// Of the ears or the omnidirectional channel, each by itself.
     survey: RoomSurvey,
 }
 
-impl SimulationReport {
+/// A source's place, and the head's turn.
+type Take = ([f64; 3], Orientation);
+
+impl<'a> SimulationReport<'a> {
     /// Each of the `takes` is a source's place and the head's turn, and has one of the `responses`.
     /// Two channels are taken for ears, and four or more for AmbiX.
     pub fn of(
-        room: &Room,
-        takes: &[([f64; 3], Orientation)],
-        responses: &[Vec<Vec<f32>>],
+        room: &'a Room,
+        takes: &'a [([f64; 3], Orientation)],
+        responses: &'a [Vec<Vec<f32>>],
         rate: SampleRate,
     ) -> Result<Self, SurveyError> {
-        let mut request = SurveyRequest::default();
         let mut bands = Band::series(1, [OCTAVES_HZ[0], 8000.0]);
         bands.retain(|band| band.fits(rate));
-        request.analyser.bands.clone_from(&bands);
-        let spacing = takes.len().div_ceil(MAX_MEASURED).max(1);
+        let method = method(&SurveyRequest::default());
+        let survey =
+            RoomSurvey { positions: Vec::new(), spreads: Vec::new(), warnings: Vec::new(), method };
+        let mut report = Self { room, takes, responses, rate, bands, survey };
+        report.survey.positions = report.positions(false)?;
+        Ok(report)
+    }
+
+    /// The spatial parameters take as long as all the others, so only the page asks for them.
+    fn positions(&self, is_spatial: bool) -> Result<Vec<Position>, SurveyError> {
+        let mut analyser = Analyser::default();
+        analyser.bands.clone_from(&self.bands);
+        let padding = vec![0.0; self.rate.samples(PADDING_S)];
+        let spacing = self.takes.len().div_ceil(MAX_MEASURED).max(1);
         let mut positions = Vec::new();
         for (index, (&(source_m, head), response)) in
-            takes.iter().zip(responses).enumerate().step_by(spacing)
+            self.takes.iter().zip(self.responses).enumerate().step_by(spacing)
         {
-            let padding = vec![0.0; rate.samples(PADDING_S)];
-            let channels: Vec<_> = response
-                .iter()
-                .take(4)
-                .map(|channel| precise::widened(&[channel, &padding[..]].concat()))
-                .collect();
-            let layout = match channels.len() {
-                2 => Layout::Binaural,
-                4 => Layout::AmbiX,
-                _ => Layout::Separate,
+            let (layout, count) = match (response.len(), is_spatial) {
+                (2, true) => (Layout::Binaural, 2),
+                (2, false) => (Layout::Separate, 2),
+                (4.., true) => (Layout::AmbiX, 4),
+                _ => (Layout::Separate, 1),
             };
-            request.analyser.source_azimuth_deg =
-                head.relative(room.position_of(source_m).direction).azimuth().0;
-            match request.analyser.analyse(&channels, rate, layout) {
+            let padded = |channel: &Vec<f32>| precise::widened(&[channel, &padding[..]].concat());
+            let channels: Vec<_> = response.iter().take(count).map(padded).collect();
+            analyser.source_azimuth_deg =
+                head.relative(self.room.position_of(source_m).direction).azimuth().0;
+            match analyser.analyse(&channels, self.rate, layout) {
                 Ok(channels) => positions.push(Position {
                     file: format!("Response {index}"),
                     measurement: None,
@@ -72,13 +86,7 @@ impl SimulationReport {
                 Err(_) => {}
             }
         }
-        let survey = RoomSurvey {
-            positions,
-            spreads: Vec::new(),
-            warnings: Vec::new(),
-            method: method(&request),
-        };
-        Ok(Self { room: room.clone(), takes: takes.into(), bands, survey })
+        Ok(positions)
     }
 
     /// The mean of the valid values over the measured responses and their channels.
@@ -179,7 +187,7 @@ impl SimulationReport {
         let summary =
             format!("A shoebox of {length} × {width} × {height} m. {}", self.survey.method);
         let mut page = Page::new("A simulated room", &summary);
-        page.section("Plan", vec![Block::Figures(plan::views(&self.room, &self.takes)?)]);
+        page.section("Plan", vec![Block::Figures(plan::views(self.room, self.takes)?)]);
         let table = self.table();
         let title = table.title.clone();
         let mut content: Vec<_> = self.warning().into_iter().map(Block::Warning).collect();
@@ -191,7 +199,8 @@ impl SimulationReport {
         content.extend(page::blocks(table));
         content.push(Block::Figures(vec![self.times_plot()?]));
         page.section(&title, content);
-        self.survey.add_sections(&mut page)?;
+        RoomSurvey { positions: self.positions(true)?, ..self.survey.clone() }
+            .add_sections(&mut page)?;
         Ok(page.html()?)
     }
 

@@ -29,17 +29,21 @@ pub struct RoomFlags {
     /// Leave out the air's absorption
     #[arg(long)]
     no_air: bool,
+    /// Chooses the noise of the room's late part [default: 0]
+    #[arg(long, value_name = "N")]
+    room_seed: Option<u64>,
 }
 
 impl RoomFlags {
     /// `None` if no flag is given.
-    pub fn room(&self, seed: u64) -> Result<Option<Room>, WrongCall> {
+    pub fn room(&self) -> Result<Option<Room>, WrongCall> {
         let mut description = RoomDescription::default();
         description.preset.clone_from(&self.room);
         description.size_m = self.size;
         description.listener_m = self.listener;
         description.absorption.clone_from(&self.absorption);
         description.is_airless = self.no_air;
+        description.seed = self.room_seed.unwrap_or_default();
         if let Some(text) = &self.rt60 {
             description.rt60_s = numbers(text.trim_end_matches('s')).ok_or_else(|| {
                 WrongCall::new(format!("--rt60 is `{text}`; give it in seconds, as in 0.6"))
@@ -48,7 +52,6 @@ impl RoomFlags {
         if description == RoomDescription::default() {
             return Ok(None);
         }
-        description.seed = seed;
         description.room().map(Some).map_err(WrongCall::new)
     }
 }

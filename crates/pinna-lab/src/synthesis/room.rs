@@ -20,7 +20,7 @@ impl RoomPart {
     pub fn new(room: &Room, trajectory: Trajectory, set: &HrirSet) -> Self {
         let interpolator = Interpolator::new(set, Method::default(), Domain::best_for(set));
         let delays = interpolator.response(Direction::FRONT).delays();
-        let simulator = RoomSimulator::binaural(Arc::new(interpolator));
+        let simulator = RoomSimulator::binaural(set, Arc::new(interpolator));
         Self {
             room: room.clone(),
             trajectory,

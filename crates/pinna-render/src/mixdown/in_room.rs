@@ -1,7 +1,5 @@
 //! A scene's voices in its room. Each keeps its state, so they are rendered in the order of time.
 
-use std::sync::Arc;
-
 use pinna_dsp::{Ears, SampleRate, vector};
 use pinna_files::FileError;
 use pinna_hrtf::Interpolator;
@@ -48,11 +46,10 @@ impl InRoom {
         feeds: Vec<Feed>,
         room: &Room,
         head: &HeadMotion,
-        interpolator: Arc<Interpolator>,
+        simulator: &RoomSimulator,
         block: Option<usize>,
     ) -> Option<Self> {
         let first = feeds.first()?.voices().swap_remove(0);
-        let simulator = RoomSimulator::binaural(interpolator);
         let (rate, usual_m) = (simulator.rate(), simulator.usual_distance_m());
         let first_m = room.place_of(first.trajectory.position(0.0, first.duration_s), usual_m);
         let room = simulator.tuned(room, &[first_m]);
@@ -61,7 +58,7 @@ impl InRoom {
             let is_still = voice.trajectory.is_still() && head.is_still();
             let moving = StreamingRenderer::fade_samples(1, rate).next_power_of_two();
             let block = block.unwrap_or(if is_still { STILL_BLOCK } else { moving }).max(1);
-            let filter = RoomVoice::new(&simulator, &room, first_m, block, 0);
+            let filter = RoomVoice::new(simulator, &room, first_m, block, 0);
             Player { end: voice.sounding.end + longest_delay + filter.tail(), voice, filter, block }
         };
         let with_players = |feed: Feed| {
@@ -70,7 +67,7 @@ impl InRoom {
         };
         Some(Self {
             feeds: feeds.into_iter().map(with_players).collect(),
-            shared: SharedPart::new(&simulator, &room, first_m, head.at(0.0), SHARED_BLOCK),
+            shared: SharedPart::new(simulator, &room, first_m, head.at(0.0), SHARED_BLOCK),
             stage: Stage { room, head: head.clone(), usual_m, rate },
         })
     }

@@ -15,10 +15,10 @@ use std::sync::Arc;
 
 use pinna_dsp::{AudioOutput, AudioReader, Ears, Level, SampleRate};
 use pinna_files::{FileError, Remark};
-use pinna_hrtf::{Direction, Interpolator};
+use pinna_hrtf::{Direction, HrirSet, Interpolator, Measurement};
 use rayon::prelude::*;
 
-use crate::{HeadMotion, OverlapAdd, Processor, Room, Scene, Source};
+use crate::{HeadMotion, OverlapAdd, Processor, Room, RoomSimulator, Scene, Source};
 use feed::{Excerpt, Feed};
 use fields::Fields;
 use in_room::InRoom;
@@ -59,6 +59,7 @@ pub struct Mixdown {
     feeds: Vec<Feed>,
     head: HeadMotion,
     room: Option<Room>,
+    set: Option<HrirSet>,
     rate: SampleRate,
     remarks: Vec<Remark>,
     notes: Vec<String>,
@@ -96,6 +97,7 @@ impl Mixdown {
             feeds,
             head,
             room: scene.room.clone(),
+            set: None,
             rate,
             remarks,
             notes,
@@ -107,6 +109,12 @@ impl Mixdown {
     /// Writes the mix at this level.
     pub fn at_level(self, level: Level) -> Self {
         Self { level, ..self }
+    }
+
+    /// The set that the interpolator is made from, at the mixdown's rate. A room's late part takes its
+    /// coherence from that, and otherwise from the interpolator's responses.
+    pub fn with_set(self, set: HrirSet) -> Self {
+        Self { set: Some(set), ..self }
     }
 
     fn placed_voices(&self) -> impl Iterator<Item = voice::Voice> {
@@ -184,13 +192,9 @@ impl Mixdown {
         let fields = fields.filter_map(|feed| feed.b_format.map(|format| (feed, format))).collect();
         let mut fields = Fields::new(fields, &self.head, &interpolator, chosen_block);
         let mut in_room = self.room.as_ref().and_then(|room| {
-            InRoom::new(
-                std::mem::take(&mut self.feeds),
-                room,
-                &self.head,
-                interpolator.clone(),
-                chosen_block,
-            )
+            let set = self.set.take().or_else(|| sampled(&interpolator))?;
+            let simulator = RoomSimulator::binaural(&set, interpolator.clone());
+            InRoom::new(std::mem::take(&mut self.feeds), room, &self.head, &simulator, chosen_block)
         });
         let stage = Stage { interpolator, engine, head: &self.head };
         let voices: Vec<_> = self.feeds.iter().flat_map(Feed::voices).collect();
@@ -260,6 +264,14 @@ impl Mixdown {
         let written = writer.finish()?;
         Ok(Rendered { frames, peak: written.peak, gain_db: written.gain_db })
     }
+}
+
+/// Its responses at even directions. `None` if they are all silent.
+fn sampled(interpolator: &Interpolator) -> Option<HrirSet> {
+    const DIRECTIONS: usize = 600;
+    let measurement =
+        |at| Measurement::new(at, interpolator.usual_distance_m(), interpolator.response(at));
+    HrirSet::new(Direction::lattice(DIRECTIONS).into_iter().map(measurement).collect()).ok()
 }
 
 fn check_in_room(

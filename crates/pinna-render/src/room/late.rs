@@ -6,7 +6,7 @@
 
 use pinna_dsp::fft::RealFft;
 use pinna_dsp::{Complex32, Ears, Mclt, Random, SampleRate, fade, vector};
-use pinna_hrtf::{Direction, Interpolator};
+use pinna_hrtf::{Direction, HrirSet};
 
 use super::Room;
 use super::images::FOLLOWING_ORDER;
@@ -14,7 +14,7 @@ use super::octaves::{ByOctave, at_frequency};
 use super::shoebox::NEPERS_OF_60_DB;
 use crate::propagation::SPEED_OF_SOUND_M_S;
 
-const HOP_S: f64 = 0.01;
+const HOP_S: f64 = 0.02;
 const DIFFUSE_DIRECTIONS: usize = 600;
 /// The noise gets the energy of the images that it replaces, over this share of the early part's length.
 const MATCHED_SHARE: f64 = 0.6;
@@ -81,18 +81,23 @@ impl DiffuseField {
         Self { mclt: Mclt::new(bins), rate, amplitudes, coherences: vec![0.0; bins], delay: 0.0 }
     }
 
-    /// `gain` takes the responses to a source at 1 m.
-    pub fn of_ears(interpolator: &Interpolator, gain: f32) -> Self {
-        let flat = Self::flat(interpolator.rate());
+    /// From the measurements themselves, as interpolation does not keep the phase of their bass.
+    /// `gain` takes them to a source at 1 m.
+    pub fn of_ears(set: &HrirSet, gain: f32) -> Self {
+        let flat = Self::flat(set.rate());
         let bins = flat.mclt.bins();
         // The MDCT's bins lie halfway between those of a transform of twice their number.
-        let stride = interpolator.length().div_ceil(4 * bins);
+        let stride = set.length().div_ceil(4 * bins);
         let mut transform = RealFft::new(4 * bins * stride);
         let mut spectra = Ears::new((), ()).map(|()| vec![Complex32::ZERO; 2 * bins * stride + 1]);
-        let mut workspace = interpolator.workspace();
+        let sphere = set.distinct_directions();
+        let nearest = |direction: Direction| {
+            let measured = sphere.iter().map(|&index| set.measurements()[index].direction);
+            sphere[direction.nearest(measured).unwrap_or(0)]
+        };
         let mut sums = vec![[0.0f32; 3]; bins];
         for direction in Direction::lattice(DIFFUSE_DIRECTIONS) {
-            let response = interpolator.response_in(&mut workspace, direction, None);
+            let response = &set.measurements()[nearest(direction)].response;
             for (taps, spectrum) in response.taps().as_ref().zip(spectra.as_mut()) {
                 transform.forward(taps, spectrum);
             }
@@ -109,7 +114,7 @@ impl DiffuseField {
         let coherence = |&[left, right, cross]: &[f32; 3]| {
             (cross / (left.sqrt() * right.sqrt()).max(f32::MIN_POSITIVE)).clamp(-1.0, 1.0)
         };
-        let delays = interpolator.response(Direction::FRONT).delays();
+        let delays = set.measurements()[nearest(Direction::FRONT)].response.delays();
         let delay = ((delays.left + delays.right) / 2.0).max(0.0);
         Self { amplitudes, coherences: sums.iter().map(coherence).collect(), delay, ..flat }
     }
@@ -123,8 +128,11 @@ impl DiffuseField {
             (0..bins).map(|bin| at_frequency(values, hz(bin)) as f32).collect()
         };
         let nepers = by_bin(&tail.nepers);
+        // Frames are too long to follow a short decay, so the slowest one is applied to the samples.
+        let slowest = tail.nepers_per_s.into_iter().fold(f64::INFINITY, f64::min);
+        let nepers_per_sample = (slowest / f64::from(self.rate)) as f32;
         let nepers_per_frame =
-            by_bin(&tail.nepers_per_s.map(|fall| fall * self.rate.seconds(bins)));
+            by_bin(&tail.nepers_per_s.map(|fall| (fall - slowest) * self.rate.seconds(bins)));
 
         let mut coefficients = Ears::<Vec<Complex32>>::default();
         for frame in 0..=length.div_ceil(bins) {
@@ -148,6 +156,9 @@ impl DiffuseField {
         coefficients.map(|coefficients| {
             let mut samples = self.mclt.inverse(&coefficients);
             samples.truncate(length);
+            for (index, sample) in (0..i32::MAX).zip(&mut samples) {
+                *sample *= vector::exp(-nepers_per_sample * index as f32);
+            }
             let [first, last] = [FADE_IN_S, FADE_OUT_S].map(|s| self.rate.samples(s).min(length));
             fade(&mut samples, first, last);
             samples

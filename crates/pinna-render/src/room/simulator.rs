@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use pinna_dsp::{Ears, Random, SampleRate, vector};
-use pinna_hrtf::{Direction, Interpolator, Orientation, Workspace};
+use pinna_hrtf::{Direction, HrirSet, Interpolator, Orientation, Workspace};
+use rayon::prelude::*;
 
 use super::images::FOLLOWING_ORDER;
 use super::late::{DiffuseField, Tail};
@@ -12,6 +13,9 @@ use super::{Arrival, Room};
 use crate::AmbisonicDecoder;
 use crate::ambisonics::{channel_count, sn3d_of_n3d};
 use crate::propagation::{Propagation, SPEED_OF_SOUND_M_S, distance_gain};
+
+/// So many images are one job for a thread.
+const IMAGES_PER_JOB: usize = 48;
 
 /// Gives the responses of any [`Room`] at one receiver. Time zero is when the sound leaves the source.
 ///
@@ -53,12 +57,17 @@ pub(super) struct Painter {
 
 impl RoomSimulator {
     /// Two ears, whose direct sound is that of a [`StreamingRenderer`](crate::StreamingRenderer) with propagation.
-    pub fn binaural(interpolator: Arc<Interpolator>) -> Self {
+    /// `interpolator` must be made from `set`.
+    ///
+    /// # Panics
+    /// If their rates differ.
+    pub fn binaural(set: &HrirSet, interpolator: Arc<Interpolator>) -> Self {
+        assert_eq!(set.rate(), interpolator.rate(), "the interpolator must be the set's");
         let usual_m = interpolator.usual_distance_m();
         let at_one_metre = if usual_m > 0.0 { usual_m as f32 } else { 1.0 };
         Self {
             rate: interpolator.rate(),
-            field: DiffuseField::of_ears(&interpolator, at_one_metre),
+            field: DiffuseField::of_ears(set, at_one_metre),
             pulses: Pulses::new(interpolator.length(), interpolator.rate()),
             receiver: Receiver::Ears(interpolator),
         }
@@ -160,27 +169,40 @@ impl RoomSimulator {
         head: Orientation,
         origin_m: f64,
     ) -> Vec<Vec<f32>> {
-        let mut painter = self.painter();
+        let samples_to =
+            |path_m: f64| f64::from(self.rate) / SPEED_OF_SOUND_M_S * (path_m - origin_m);
         let joint_m = room.joint_m(source_m);
-        let images: Vec<_> = room.reflections(source_m, joint_m);
+        let mut images = room.reflections(source_m, joint_m);
+        images.retain(|image| image.order > FOLLOWING_ORDER);
         let mut farthest_m = images.iter().map(|image| image.distance_m).fold(origin_m, f64::max);
         room.for_each_reflection(source_m, FOLLOWING_ORDER, f64::INFINITY, |image| {
             farthest_m = farthest_m.max(image.distance_m);
         });
-        let tail = Tail::of(room, source_m, self.rate);
-        let joint = (painter.samples_per_m * (joint_m - origin_m) + self.field.delay) as usize;
-        let mut length =
-            (painter.samples_per_m * (farthest_m - origin_m)) as usize + self.pulses.length();
-        if tail.duration_s > 0.0 {
-            length = length.max(joint + self.rate.samples(tail.duration_s));
-        }
+        let early_length = samples_to(farthest_m) as usize + self.pulses.length();
 
-        let mut channels = vec![vec![0.0; length]; self.channels()];
-        for image in images.iter().filter(|image| image.order > FOLLOWING_ORDER) {
-            painter.add(image, head, origin_m, &mut channels);
-        }
-        if tail.duration_s > 0.0 {
+        let paint = |images: &[Arrival]| {
+            let mut painter = self.painter();
+            let mut channels = vec![vec![0.0; early_length]; self.channels()];
+            images.iter().for_each(|image| painter.add(image, head, origin_m, &mut channels));
+            channels
+        };
+        let noise = || {
+            let tail = Tail::of(room, source_m, self.rate);
+            if tail.duration_s == 0.0 {
+                return vec![vec![0.0; early_length]; self.channels()];
+            }
+            let joint = (samples_to(joint_m) + self.field.delay) as usize;
+            let length = early_length.max(joint + self.rate.samples(tail.duration_s));
+            let mut channels = vec![vec![0.0; length]; self.channels()];
             self.add_noise(&tail, room.seed ^ place_key(source_m), joint, &mut channels);
+            channels
+        };
+        let (mut channels, parts): (_, Vec<_>) =
+            rayon::join(noise, || images.par_chunks(IMAGES_PER_JOB).map(paint).collect());
+        for part in parts {
+            for (sums, own) in channels.iter_mut().zip(part) {
+                vector::add_scaled(sums, &own, 1.0);
+            }
         }
         channels
     }

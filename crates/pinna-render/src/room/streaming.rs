@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pinna_dsp::Ears;
-use pinna_hrtf::{Direction, Interpolator, Orientation};
+use pinna_hrtf::{Direction, HrirSet, Interpolator, Orientation};
 
 use super::{Room, RoomSimulator, RoomVoice, SharedPart};
 use crate::Position;
@@ -23,14 +23,15 @@ pub struct RoomRenderer {
 
 impl RoomRenderer {
     /// For so many `sources`, which start ahead of the listener. Blocks may have any length, and
-    /// `usual_block` is the cheapest. The inputs must be at the interpolator's rate.
+    /// `usual_block` is the cheapest. `interpolator` must be made from `set`, and the inputs be at their rate.
     pub fn new(
+        set: &HrirSet,
         interpolator: Arc<Interpolator>,
         room: &Room,
         sources: usize,
         usual_block: usize,
     ) -> Self {
-        let simulator = RoomSimulator::binaural(interpolator);
+        let simulator = RoomSimulator::binaural(set, interpolator);
         let ahead_m =
             room.place_of(Position::towards(Direction::FRONT), simulator.usual_distance_m());
         let room = simulator.tuned(room, &[ahead_m]);

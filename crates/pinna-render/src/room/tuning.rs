@@ -10,12 +10,12 @@ use pinna_room::{Analyser, Layout, Parameter};
 use super::octaves::{MIDDLE, OCTAVES_HZ};
 use super::{Room, RoomSimulator};
 
-const MAX_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 16;
 const MAX_SOURCES: usize = 4;
 /// Errors are logarithms of a ratio. The octaves under 500 Hz are noisier, and may miss by twice this.
 const TOLERANCE: f64 = 0.015;
-/// No time moves farther from the asked one, which is about a factor of 3.
-const MAX_CORRECTION: f64 = 1.1;
+/// No time moves farther from the asked one, which is about a factor of 5.
+const MAX_CORRECTION: f64 = 1.6;
 /// T30 says little about a room that is more than 25 dB under the direct sound.
 const LEAST_REVERBERANT_RATIO: f64 = 0.003;
 
@@ -25,6 +25,8 @@ struct Search {
     correction: f64,
     last_error: f64,
     step_share: f64,
+    /// The least size of an error so far, and the correction that gave it.
+    best: [f64; 2],
 }
 
 impl RoomSimulator {
@@ -41,10 +43,19 @@ impl RoomSimulator {
         let spacing = sources_m.len().div_ceil(MAX_SOURCES);
         let sources_m: Vec<_> = sources_m.into_iter().step_by(spacing).collect();
         let simulator = self.for_measuring();
-        let start = Search { correction: 0.0, last_error: 0.0, step_share: 1.0 };
+        let start = Search {
+            correction: 0.0,
+            last_error: 0.0,
+            step_share: 1.0,
+            best: [f64::INFINITY, 0.0],
+        };
         let mut searches = vec![start; room.asked_s().len()];
         let mut best = (f64::INFINITY, room.clone());
-        for _ in 0..MAX_ROUNDS {
+        for round in 1..=MAX_ROUNDS {
+            // The octaves hardly affect each other, so the last try joins each one's best.
+            if round == MAX_ROUNDS {
+                searches.iter_mut().for_each(|search| search.correction = search.best[1]);
+            }
             let corrected = room.asked_s().iter().zip(&searches);
             let times_s: Vec<_> =
                 corrected.map(|(time_s, at)| time_s * at.correction.exp()).collect();
@@ -98,6 +109,9 @@ fn miss((octave, error): (usize, &f64)) -> f64 {
 impl Search {
     /// With few reflections the measured time moves in jumps, so an overshoot halves the next steps.
     fn step(&mut self, error: f64) {
+        if error.abs() < self.best[0] {
+            self.best = [error.abs(), self.correction];
+        }
         if error * self.last_error < 0.0 && error.abs() > TOLERANCE {
             self.step_share /= 2.0;
         }

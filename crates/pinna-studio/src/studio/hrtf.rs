@@ -20,7 +20,7 @@ const SHOWN_TAPS: usize = 4096;
 
 pub(super) struct Loaded {
     pub path: PathBuf,
-    set: HrirSet,
+    pub set: HrirSet,
     /// One measurement for each direction.
     sphere: HrirSet,
     /// At the rate of previews.

@@ -11,7 +11,7 @@ use pinna_render::{Position, Room, RoomDescription, RoomSimulator};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Document, Studio, hrtf};
+use super::{Document, Studio, hrtf, preview};
 use crate::failure::{Failure, Reply};
 
 /// The most energy that one ear's early filter and late part may each have, as for a dry filter.
@@ -50,8 +50,9 @@ fn prepare(studio: &Studio, request: &Request) -> Reply<Arc<Prepared>> {
         let mut description = RoomDescription::default();
         description.preset = Some(request.room.clone());
         let asked = description.room().map_err(|problem| Failure::invalid(problem.to_string()))?;
+        let set = loaded.set.resampled(preview::RATE);
         let simulator =
-            RoomSimulator::binaural(loaded.interpolator(studio, &request.method, true)?);
+            RoomSimulator::binaural(&set, loaded.interpolator(studio, &request.method, true)?);
         let ahead_m =
             asked.place_of(Position::towards(Direction::FRONT), simulator.usual_distance_m());
         let room = simulator.tuned(&asked, &[ahead_m]);

@@ -87,7 +87,7 @@ pub fn execute(
     let drawn =
         arguments.prior_sounds.map(|count| SoundChoice::Prior { count: count.into(), seed });
     request.sounds = named.map(SoundChoice::Named).or(drawn);
-    request.room = arguments.room.room(0)?;
+    request.room = arguments.room.room()?;
     request.level = arguments.level.level();
     request.device = arguments.device.open(progress)?;
     request.headphone_equaliser = arguments.headphones.eq;

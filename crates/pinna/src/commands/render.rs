@@ -116,6 +116,8 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         .iter()
         .for_each(|note| progress.note(note));
 
+    let mixdown = if scene.room.is_some() { mixdown.with_set(set) } else { mixdown };
+
     let shown = AtomicUsize::new(0);
     let rendered = mixdown.write(interpolator, &engine, output, |done, total| {
         let percent = if total < LONG_FRAMES { 0 } else { (100 * done).div_ceil(total) };
@@ -160,7 +162,7 @@ impl Arguments {
         if let Some((audio, format)) = self.audio.as_deref().zip(self.ambisonics) {
             scene.sources.push(Source::new(audio, Placement::Ambisonics(format)));
         }
-        if let Some(room) = self.room.room(0)?
+        if let Some(room) = self.room.room()?
             && scene.room.replace(room).is_some()
         {
             return Err(WrongCall::new(

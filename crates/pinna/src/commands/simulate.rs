@@ -56,9 +56,6 @@ pub struct Arguments {
     /// In Hz [default: the set's, or 48000 for a microphone]
     #[arg(long, alias = "rate", value_name = "HZ", value_parser = sample_rate)]
     sample_rate: Option<SampleRate>,
-    /// Chooses the late part's noise
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
     #[command(flatten)]
     level: LevelFlags,
     #[command(flatten)]
@@ -71,7 +68,7 @@ pub struct Arguments {
 type Take = ([f64; 3], Orientation);
 
 pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) -> Outcome {
-    let asked = arguments.room.room(arguments.seed)?;
+    let asked = arguments.room.room()?;
     let asked = asked.ok_or_else(|| {
         WrongCall::new("describe the room with --size and --rt60, or choose a --room")
     })?;
@@ -98,6 +95,7 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
         let html = report.html()?;
         page.write_with(|file| file.write_all(html.as_bytes()))?;
     }
+    let (mut document, table) = (report.json(), report.table());
     let frames = responses.iter().map(|response| response[0].len()).max().unwrap_or(0);
     let (peak, gain_db) = if has_extension(output, "sofa") {
         let peak = responses.iter().flatten().map(|ear| pinna_dsp::peak(ear)).fold(0.0, f32::max);
@@ -119,7 +117,6 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     page.map(StagedFile::commit).transpose()?;
 
     let duration_s = rate.seconds(frames);
-    let mut document = report.json();
     let file = json!({
         "sample_rate": rate.hz(), "duration_s": duration_s, "peak": peak, "gain_db": gain_db,
         "channels": simulator.channels(), "responses": takes.len(),
@@ -129,7 +126,6 @@ pub fn execute(arguments: Arguments, format: Format, progress: &dyn Progress) ->
     }
     let count =
         if takes.len() > 1 { format!("{} responses of ", takes.len()) } else { String::new() };
-    let table = report.table();
     let notes: String = table.notes.iter().map(|note| format!("{note}\n")).collect();
     let text = format!(
         "{}{notes}Wrote {}: {count}{duration_s:.2} s at {rate}.",
@@ -193,7 +189,7 @@ impl Arguments {
         check_free_field(&set, &file)?;
         let set = set.resampled(self.sample_rate.unwrap_or(set.rate()));
         let interpolator = self.interpolation.build(&set, progress)?;
-        Ok((RoomSimulator::binaural(Arc::new(interpolator)), Some(file)))
+        Ok((RoomSimulator::binaural(&set, Arc::new(interpolator)), Some(file)))
     }
 }
 
