@@ -29,6 +29,7 @@ mod sofa;
 mod spectral_distance;
 mod synthesis;
 mod upsample;
+mod warnings;
 
 pub use compare::{Incomparable, SpatialErrors, lap_errors};
 pub use cues::{ild_db, itd_s};

@@ -36,7 +36,7 @@ impl Position {
     }
 
     /// What is wrong with a distance outside the range.
-    pub(crate) fn check_distance(distance_m: f64) -> Result<(), String> {
+    pub fn check_distance(distance_m: f64) -> Result<(), String> {
         let (least, most) = Self::RANGE_M.into_inner();
         match Self::RANGE_M.contains(&distance_m) {
             true => Ok(()),

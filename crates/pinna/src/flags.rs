@@ -48,26 +48,12 @@ pub fn usable_set(file: &SofaFile, progress: &dyn Progress) -> Result<HrirSet, F
 }
 
 pub fn warn_if_reversed(set: &HrirSet, file: &SofaFile, progress: &dyn Progress) {
-    if set.is_reversed() == Some(true) {
-        progress.warn(&format!(
-            "In {}, sources on the left are louder in the right ear. It is used as it is; \
-             `pinna hrtf info` names the repair.",
-            file.path().display()
-        ));
-    }
+    set.reversal_warning(file.path()).iter().for_each(|warning| progress.warn(warning));
 }
 
 /// Warns if one of the `wanted` directions lies far from all of the set's.
 pub fn warn_of_gap(set: &HrirSet, wanted: &[Direction], progress: &dyn Progress) {
-    if let Some((direction, gap)) = set.deepest_gap(wanted) {
-        progress.warn(&format!(
-            "The set has a gap: nothing was measured within {:.0}° of azimuth {:.0}, elevation {:.0}. \
-             The sound there is blended from far directions; use a set that covers it.",
-            gap.0,
-            direction.azimuth().0,
-            direction.elevation().0
-        ));
-    }
+    set.gap_warning(wanted).iter().for_each(|warning| progress.warn(warning));
 }
 
 /// Takes one of `all` by its name. The flag should also ignore letter case.

@@ -19,12 +19,15 @@ mod progress;
 mod room_flags;
 mod signals;
 
+use std::error::Error;
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use pinna_lab::Lab;
+use pinna_lab::{Lab, Progress};
 
 pub use pinna_lab::built_in_registry;
 pub use {pinna_dsp as dsp, pinna_family as family, pinna_hrtf as hrtf};
@@ -83,51 +86,90 @@ enum Command {
     },
 }
 
-fn completions(shell: Shell, format: Format) -> Outcome {
+fn completions(shell: Shell, executable: &Path, format: Format) -> Outcome {
     let mut script = Vec::new();
     // A program that is built on this library has a name of its own.
-    let program = std::env::current_exe()?;
-    let name = program.file_stem().and_then(|name| name.to_str()).unwrap_or("pinna");
+    let name = executable.file_stem().and_then(|name| name.to_str()).unwrap_or("pinna");
     clap_complete::generate(shell, &mut Arguments::command(), name, &mut script);
     let script = String::from_utf8(script)?;
     format.choose(serde_json::json!({"script": script}), script)
 }
 
-fn execute(command: Command, lab: &Lab, format: Format, terminal: &Terminal) -> Outcome {
+/// Any command, in a process that is Pinna's.
+fn execute_in_terminal(
+    command: Command,
+    lab: &Lab,
+    executable: &Path,
+    format: Format,
+    terminal: &Terminal,
+) -> Outcome {
     match command {
-        Command::Locate(arguments) => commands::locate::execute(arguments, lab, format, terminal),
-        Command::Move(arguments) => {
-            commands::move_source::execute(arguments, lab, format, terminal)
-        }
-        Command::Encode(arguments) => commands::encode::execute(arguments, lab, format, terminal),
         Command::Run(arguments) => commands::run::execute(arguments, lab, format, terminal),
-        Command::Eval(arguments) => commands::eval::execute(arguments, lab, format, terminal),
-        Command::Generate(arguments) => {
-            commands::generate::execute(arguments, lab, format, terminal)
+        Command::Sweep(arguments) => {
+            commands::sweep::execute(arguments, lab, executable, format, terminal)
         }
-        Command::Render(arguments) => commands::render::execute(arguments, format, terminal),
-        Command::Dataset(arguments) => commands::dataset::execute(arguments, format, terminal),
-        Command::Hrtf(arguments) => commands::hrtf::execute(arguments, lab, format, terminal),
-        Command::Quality(arguments) => commands::quality::execute(arguments, format, terminal),
-        Command::Psycho(arguments) => commands::psycho::execute(arguments, format, terminal),
-        Command::Measure(arguments) => commands::measure::execute(arguments, format, terminal),
-        Command::Room(arguments) => commands::room::execute(arguments, format, terminal),
-        Command::Simulate(arguments) => commands::simulate::execute(arguments, format, terminal),
-        Command::Validate(arguments) => {
-            commands::validate::execute(arguments, lab, format, terminal)
+        Command::Studio(arguments) => {
+            commands::studio::execute(arguments, lab, executable, format, terminal)
         }
-        Command::Crossfeed(arguments) => commands::crossfeed::execute(arguments, format, terminal),
-        Command::Eq(arguments) => commands::eq::execute(arguments, format, terminal),
-        Command::Listen(arguments) => commands::listen::execute(arguments, lab, format, terminal),
-        Command::Studio(arguments) => commands::studio::execute(arguments, lab, format, terminal),
-        Command::Devices => commands::devices::execute(format),
-        Command::Sweep(arguments) => commands::sweep::execute(arguments, lab, format, terminal),
-        Command::Compare(arguments) => commands::compare::execute(arguments, lab, format, terminal),
-        Command::Reproduce(arguments) => {
-            commands::reproduce::execute(arguments, lab, format, terminal)
-        }
-        Command::Completions { shell } => completions(shell, format),
+        Command::Completions { shell } => completions(shell, executable, format),
+        other => execute(other, lab, format, terminal),
     }
+}
+
+fn execute(command: Command, lab: &Lab, format: Format, progress: &dyn Progress) -> Outcome {
+    match command {
+        Command::Locate(arguments) => commands::locate::execute(arguments, lab, format, progress),
+        Command::Move(arguments) => {
+            commands::move_source::execute(arguments, lab, format, progress)
+        }
+        Command::Encode(arguments) => commands::encode::execute(arguments, lab, format, progress),
+        Command::Eval(arguments) => commands::eval::execute(arguments, lab, format, progress),
+        Command::Generate(arguments) => {
+            commands::generate::execute(arguments, lab, format, progress)
+        }
+        Command::Render(arguments) => commands::render::execute(arguments, format, progress),
+        Command::Dataset(arguments) => commands::dataset::execute(arguments, format, progress),
+        Command::Hrtf(arguments) => commands::hrtf::execute(arguments, lab, format, progress),
+        Command::Quality(arguments) => commands::quality::execute(arguments, format, progress),
+        Command::Psycho(arguments) => commands::psycho::execute(arguments, format, progress),
+        Command::Measure(arguments) => commands::measure::execute(arguments, format, progress),
+        Command::Room(arguments) => commands::room::execute(arguments, format, progress),
+        Command::Simulate(arguments) => commands::simulate::execute(arguments, format, progress),
+        Command::Validate(arguments) => {
+            commands::validate::execute(arguments, lab, format, progress)
+        }
+        Command::Crossfeed(arguments) => commands::crossfeed::execute(arguments, format, progress),
+        Command::Eq(arguments) => commands::eq::execute(arguments, format, progress),
+        Command::Listen(arguments) => commands::listen::execute(arguments, lab, format, progress),
+        Command::Devices => commands::devices::execute(format),
+        Command::Compare(arguments) => commands::compare::execute(arguments, lab, format, progress),
+        Command::Reproduce(arguments) => {
+            commands::reproduce::execute(arguments, lab, format, progress)
+        }
+        Command::Run(_) | Command::Sweep(_) | Command::Studio(_) | Command::Completions { .. } => {
+            Err(flags::WrongCall::new("this command needs a process of its own").into())
+        }
+    }
+}
+
+fn with_name(words: impl IntoIterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+    ["pinna".into()].into_iter().chain(words)
+}
+
+/// Runs the command in `words`, which follow `pinna`, and gives the text that it prints with `--json`.
+///
+/// It leaves the process as it is, so it refuses `run`, `sweep`, `studio` and `completions`.
+pub fn answer(
+    lab: &Lab,
+    words: impl IntoIterator<Item = OsString>,
+    progress: &dyn Progress,
+) -> Result<String, Box<dyn Error>> {
+    let arguments = Arguments::try_parse_from(with_name(words)).map_err(|error| {
+        // The usage follows the first paragraph.
+        let text = error.to_string();
+        text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").to_string()
+    })?;
+    execute(arguments.command, lab, Format::Json, progress)
 }
 
 /// Runs the command in the process's arguments, with the families and metrics of `registry`.
@@ -135,22 +177,36 @@ fn execute(command: Command, lab: &Lab, format: Format, terminal: &Terminal) -> 
 /// It takes over the process: it prints, sets how memory and signals are handled, and exits at once
 /// on `--help` or a wrong call. The studio and Slurm jobs start the same executable again.
 pub fn main(registry: family::Registry) -> ExitCode {
-    let arguments = Arguments::parse();
+    let executable = std::env::current_exe().unwrap_or_else(|_| "pinna".into());
+    exit_code(Arguments::parse(), registry, &executable).into()
+}
+
+/// As [`main`], for a program that is no executable of its own, such as a script. It runs `words`, has
+/// the studio and Slurm jobs start `executable`, and gives the exit code.
+pub fn main_as(
+    registry: family::Registry,
+    executable: &Path,
+    words: impl IntoIterator<Item = OsString>,
+) -> u8 {
+    exit_code(Arguments::parse_from(with_name(words)), registry, executable)
+}
+
+fn exit_code(arguments: Arguments, registry: family::Registry, executable: &Path) -> u8 {
     let format = if arguments.json { Format::Json } else { Format::Text };
     let terminal = Arc::new(Terminal::new(arguments.json_progress));
     terminal.clone().show_remarks();
     memory::keep_freed_memory();
     signals::survive_file_size_limit();
     let outcome = match Lab::new(registry) {
-        Ok(lab) => execute(arguments.command, &lab, format, &terminal),
+        Ok(lab) => execute_in_terminal(arguments.command, &lab, executable, format, &terminal),
         Err(error) => Err(error.into()),
     };
     match outcome.and_then(|text| Ok(output::print(&text)?)) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         // Some wrong calls can only be seen once the flags are put together.
         Err(error) if error.is::<flags::WrongCall>() => {
             terminal.fail(&error.to_string());
-            ExitCode::from(2)
+            2
         }
         Err(error) => {
             if let Some(failed) = error.downcast_ref::<output::FailedCheck>() {
@@ -158,7 +214,7 @@ pub fn main(registry: family::Registry) -> ExitCode {
                 _ = output::print(&failed.result);
             }
             terminal.fail(&error.to_string());
-            ExitCode::FAILURE
+            1
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use pinna_files::FileError;
-use pinna_hrtf::{Degrees, Domain, HrirSet, SofaFile};
+use pinna_hrtf::{Degrees, HrirSet, SofaFile};
 use pinna_render::{Absorption, Room, RoomDescription};
 
 use crate::flags::WrongCall;
@@ -83,12 +83,6 @@ fn absorption(text: &str) -> Result<(String, Absorption), String> {
     Ok((surface.into(), value.parse().map_err(|problem| format!("{problem}"))?))
 }
 
-/// Rooms and Ambisonics take each response for one plane wave.
 pub fn check_free_field(set: &HrirSet, file: &SofaFile) -> Result<(), FileError> {
-    if Domain::best_for(set) == Domain::default() {
-        return Ok(());
-    }
-    let problem = "its responses are long enough to hold a room, and a simulated room or an Ambisonic \
-                   field needs free-field ones; cut them with `pinna hrtf process --window`";
-    Err(FileError::unsupported(file.path(), problem))
+    set.check_free_field().map_err(|problem| FileError::unsupported(file.path(), problem))
 }

@@ -41,8 +41,21 @@ impl AudioReader {
     /// Opens a file or a pipe, or standard input for `-`. It refuses one without samples.
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let input = Input::open(path)?;
-        let mut decoder =
+        let decoder =
             guard_reader(path, || decode::open(path, input).map_err(|problem| problem.of(path)))?;
+        Self::of_decoder(path, decoder)
+    }
+
+    /// Reads a copy of `channels` as if they were a file, which its errors call `name`.
+    pub fn of_channels(
+        name: &Path,
+        channels: &[&[f32]],
+        rate: SampleRate,
+    ) -> Result<Self, FileError> {
+        Self::of_decoder(name, decode::memory::of_channels(channels, rate.hz()))
+    }
+
+    fn of_decoder(path: &Path, mut decoder: Box<dyn Decoder>) -> Result<Self, FileError> {
         let mut block = Vec::new();
         let spec = decode_into(&mut block, &mut *decoder, path)?;
         let spec = spec.ok_or_else(|| {

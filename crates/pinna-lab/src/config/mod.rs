@@ -120,6 +120,16 @@ impl Config {
         Self { device: device.clone(), ..self }
     }
 
+    /// Every key with its value.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// What [`Corpus::load`](pinna_corpus::Corpus::load) takes to give the examples of its runs.
+    pub fn corpus(&self) -> &CorpusConfig {
+        &self.corpus
+    }
+
     /// The files and folders that it names.
     pub fn inputs(&self) -> Vec<&Path> {
         let DataConfig { hrtf, source, sounds, subjects, .. } = &self.corpus.data;

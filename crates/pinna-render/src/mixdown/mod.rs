@@ -13,7 +13,7 @@ mod voice;
 use std::path::Path;
 use std::sync::Arc;
 
-use pinna_dsp::{AudioOutput, AudioReader, Ears, Level, SampleRate};
+use pinna_dsp::{AudioOutput, AudioReader, Binaural, Ears, Level, SampleRate};
 use pinna_files::{FileError, Remark};
 use pinna_hrtf::{Direction, HrirSet, Interpolator, Measurement};
 use rayon::prelude::*;
@@ -75,6 +75,15 @@ impl Mixdown {
             .iter()
             .map(|source| AudioReader::open(&source.audio))
             .collect::<Result<_, _>>()?;
+        Self::of_readers(scene, readers)
+    }
+
+    /// The same with a reader for each source, whose `audio` then only names it in messages.
+    ///
+    /// # Panics
+    /// If there are more or fewer readers than sources.
+    pub fn of_readers(scene: &Scene, readers: Vec<AudioReader>) -> Result<Option<Self>, FileError> {
+        assert_eq!(readers.len(), scene.sources.len(), "each source needs a reader");
         let Some(rate) = readers.iter().map(AudioReader::rate).max() else { return Ok(None) };
         let mut remarks = Vec::new();
         let mut feeds = Vec::new();
@@ -176,12 +185,51 @@ impl Mixdown {
     /// # Panics
     /// If `interpolator` is not at the mixdown's [rate](Self::rate).
     pub fn write(
-        mut self,
+        self,
         interpolator: Arc<Interpolator>,
         engine: &Engine,
         output: &Path,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Rendered, FileError> {
+        let (output, rate) = (AudioOutput::new(output).with_level(self.level), self.rate);
+        let open = |frames| Ok((output.create(2, rate, frames)?, frames));
+        let (writer, frames) =
+            self.stream(interpolator, engine, progress, open, |(writer, _), ears| {
+                writer.write(ears)
+            })?;
+        let written = writer.finish()?;
+        Ok(Rendered { frames, peak: written.peak, gain_db: written.gain_db })
+    }
+
+    /// As [`write`](Self::write), but into memory.
+    pub fn render(
+        self,
+        interpolator: Arc<Interpolator>,
+        engine: &Engine,
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Binaural, FileError> {
+        let (level, rate) = (self.level, self.rate);
+        let open = |frames| Ok(Ears::new(Vec::with_capacity(frames), Vec::with_capacity(frames)));
+        let append = |all: &mut Ears<Vec<f32>>, ears: Ears<&[f32]>| {
+            all.as_mut().zip(ears).map(|(all, ear)| all.extend(ear));
+            Ok(())
+        };
+        let mut sound =
+            Binaural { ears: self.stream(interpolator, engine, progress, open, append)?, rate };
+        let gain = 10f64.powf(level.gain_db(sound.peak()) / 20.0) as f32;
+        sound.ears.as_mut().into_iter().flatten().for_each(|sample| *sample *= gain);
+        Ok(sound)
+    }
+
+    /// Gives `append` each stretch of the mix in turn, with what `open` made of the number of frames.
+    fn stream<Sink: Send>(
+        mut self,
+        interpolator: Arc<Interpolator>,
+        engine: &Engine,
+        progress: impl Fn(usize, usize) + Sync,
+        open: impl FnOnce(usize) -> Result<Sink, FileError>,
+        append: impl Fn(&mut Sink, Ears<&[f32]>) -> Result<(), FileError> + Sync,
+    ) -> Result<Sink, FileError> {
         assert_eq!(
             interpolator.rate(),
             self.rate,
@@ -223,8 +271,7 @@ impl Mixdown {
             }
             ears
         };
-        let mut writer =
-            AudioOutput::new(output).with_level(self.level).create(2, self.rate, frames)?;
+        let mut sink = open(frames)?;
         let mut written = 0;
         let mut write = |spans: Vec<Ears<Vec<f32>>>| {
             spans.into_iter().try_for_each(|mut ears| {
@@ -234,18 +281,15 @@ impl Mixdown {
                     in_room.add(written, set, ears.as_mut().map(Vec::as_mut_slice))?;
                 }
                 written += ears.left.len();
-                let Some(headphones) = &mut self.headphones else {
-                    return writer.write(ears.as_ref().map(Vec::as_slice));
-                };
-                let mut frames: Vec<_> = ears
-                    .left
-                    .iter()
-                    .zip(&ears.right)
-                    .map(|(&left, &right)| [left.into(), right.into()])
-                    .collect();
-                headphones.process(&mut frames);
-                let samples = pinna_dsp::precise::narrowed(frames.as_flattened());
-                writer.write_interleaved(&samples)
+                if let Some(headphones) = &mut self.headphones {
+                    let pairs = ears.left.iter().zip(&ears.right);
+                    let mut frames: Vec<_> =
+                        pairs.map(|(&left, &right)| [left.into(), right.into()]).collect();
+                    headphones.process(&mut frames);
+                    ears = Ears::new(0, 1)
+                        .map(|ear| frames.iter().map(|frame| frame[ear] as f32).collect());
+                }
+                append(&mut sink, ears.as_ref().map(Vec::as_slice))
             })
         };
 
@@ -261,8 +305,7 @@ impl Mixdown {
             progress(frames.min(start + batch), frames);
         }
         write(rendered)?;
-        let written = writer.finish()?;
-        Ok(Rendered { frames, peak: written.peak, gain_db: written.gain_db })
+        Ok(sink)
     }
 }
 

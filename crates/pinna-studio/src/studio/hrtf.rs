@@ -85,10 +85,6 @@ impl Loaded {
             ))
         })
     }
-
-    pub fn is_free_field(&self) -> bool {
-        Domain::best_for(&self.set) == Domain::default()
-    }
 }
 
 pub(super) fn set(studio: &Studio, request: Request) -> Document {

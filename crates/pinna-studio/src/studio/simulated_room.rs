@@ -42,7 +42,7 @@ fn most_energy(ears: &[Vec<f32>]) -> f64 {
 fn prepare(studio: &Studio, request: &Request) -> Reply<Arc<Prepared>> {
     let loaded = hrtf::load(studio, &request.hrtf)?;
     studio.rooms.get(&loaded.path, &format!("{} {}", request.method, request.room), || {
-        if !loaded.is_free_field() {
+        if loaded.set.check_free_field().is_err() {
             return Err(Failure::invalid(
                 "This set holds a room already. Choose no room, or a free-field set.",
             ));

@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use pinna_lab::{Lab, Progress};
 use pinna_studio::{Server, Studio};
@@ -19,10 +19,11 @@ pub struct Arguments {
 pub fn execute(
     arguments: Arguments,
     lab: &Lab,
+    executable: &Path,
     format: Format,
     progress: &dyn Progress,
 ) -> Outcome {
-    let studio = Studio::new(&arguments.folder, &std::env::current_exe()?)?.with_lab(lab);
+    let studio = Studio::new(&arguments.folder, executable)?.with_lab(lab);
     progress.note(&format!(
         "The studio works in {}. It takes uploads of up to {} MiB.",
         studio.folder().display(),

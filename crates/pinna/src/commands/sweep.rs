@@ -1,5 +1,5 @@
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use pinna_lab::{Lab, Slurm, SweepRun};
 use serde_json::json;
@@ -89,6 +89,7 @@ fn sbatch_option(text: &str) -> Result<String, &'static str> {
 pub fn execute(
     mut arguments: Arguments,
     lab: &Lab,
+    executable: &Path,
     format: Format,
     progress: &Terminal,
 ) -> Outcome {
@@ -108,7 +109,7 @@ pub fn execute(
         _ if arguments.status => sweep.status()?,
         Executor::Local => sweep.run_locally(&arguments.device.open(progress)?, progress)?,
         Executor::Slurm => {
-            let mut slurm = Slurm::new(&std::env::current_exe()?);
+            let mut slurm = Slurm::new(executable);
             (slurm.device, slurm.options) = (arguments.device.device, arguments.sbatch);
             (slurm.at_once, slurm.waits) = (arguments.at_once.map(usize::from), !arguments.no_wait);
             sweep.run_on_slurm(&slurm, progress)?

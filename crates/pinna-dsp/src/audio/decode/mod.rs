@@ -4,6 +4,7 @@ mod aiff;
 mod caf;
 mod declared;
 mod flac;
+pub(super) mod memory;
 mod mp4;
 mod mpeg;
 mod mpeg_frame;

@@ -1,0 +1,5 @@
+"""`python -m pinna` is the program."""
+
+from ._program import start
+
+start()
