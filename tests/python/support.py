@@ -38,11 +38,13 @@ def written(words, *more):
 
 
 def kill_while_training(arguments, run, stage):
-    """Waits for a checkpoint that has the optimiser's state."""
+    """Waits for the second checkpoint, as the first is from before any step."""
     process = subprocess.Popen([sys.executable, *map(str, arguments)], stderr=subprocess.DEVNULL)
     checkpoint = Path(run, "checkpoints", f"{stage}.safetensors")
-    while not (checkpoint.exists() and b"adam." in checkpoint.read_bytes()[:20_000]):
+    seen = set()
+    while len(seen) < 2:
         assert process.poll() is None
+        seen |= {checkpoint.read_bytes()} if checkpoint.exists() else set()
         time.sleep(0.01)
     process.kill()
     process.wait()

@@ -53,12 +53,7 @@ def test_the_filter_models_weights_decode_in_pytorch_as_in_pinna():
     settings = {"models": "filter", "training.filter_steps": 500}
     run = pinna.run("smoke", "run", settings=settings, quiet=True)
     example = runpy.run_path(str(EXAMPLES / "filter_weights.py"))
-    assert example["difference_db"](run) < 0.02
-    # The learnt layers matter far more than that, so this checks more than the fixed path.
-    assert (
-        example["FilterDecoder"](run)
-        .stack(torch.ones(run.settings["filter.latent"]))
-        .abs()
-        .median()
-        > 0.1
-    )
+    # What is left comes from cutting Pinna's filters to a finite length.
+    assert example["difference_db"](run) < 0.1
+    example["Stack"].forward = lambda stack, latents: 0
+    assert example["difference_db"](run) > 0.3

@@ -34,7 +34,7 @@ pub use audio::{
 };
 pub use band::Band;
 pub use cascade::Cascades;
-pub use convolve::convolve;
+pub use convolve::{convolve, convolve_ears};
 pub use cookbook::{Filter, FilterKind};
 pub use delay::{DELAY_LEAD, delayed};
 pub use envelope::hilbert_envelope;

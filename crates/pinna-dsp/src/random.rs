@@ -72,7 +72,7 @@ impl Binaural {
         let power = (energy(&self.ears.left) + energy(&self.ears.right)) / (2 * frames) as f64;
         let deviation = (power * 10f64.powf(-snr_db / 10.0)).sqrt() as f32;
         for ear in self.ears.as_mut() {
-            ear.iter_mut().zip(random.normal(frames)).for_each(|(x, n)| *x += deviation * n);
+            ear.iter_mut().for_each(|sample| *sample += random.gaussian(deviation));
         }
         self
     }

@@ -1,7 +1,7 @@
 //! One direction's pair of impulse responses.
 
 use pinna_dsp::{
-    Binaural, Ears, SampleRate, convolve, fft, minimum_phase_log_spectrum, peak, vector,
+    Binaural, Ears, SampleRate, convolve_ears, fft, minimum_phase_log_spectrum, peak, vector,
 };
 
 use crate::cues::itd_samples;
@@ -121,7 +121,10 @@ impl Hrir {
 
     /// Filters `samples`, which must be at this response's rate, and keeps the tail.
     pub fn apply(&self, samples: &[f32]) -> Binaural {
-        Binaural { ears: self.taps.as_ref().map(|taps| convolve(samples, taps)), rate: self.rate }
+        Binaural {
+            ears: convolve_ears(samples, self.taps.as_ref().map(Vec::as_slice)),
+            rate: self.rate,
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::arrays::{Values, angles_of};
-use crate::call::{Error, Outcome, call};
+use crate::call::{Error, call};
 use crate::family::{Declared, lab_with};
 
 /// The rows that a Python model of filters learns and decodes.
@@ -69,10 +69,24 @@ impl Corpus {
         Ok((directions.start * versions, directions.end * versions))
     }
 
-    /// The `clips` must be the corpus's.
-    fn examples(&self, clips: Vec<usize>, epoch: usize) -> Examples {
-        let examples = clips.into_iter().map(|clip| self.0.example(clip, epoch)).collect();
-        Examples::new(examples, self.0.clip_samples(), None)
+    /// For each of the `clips`, which must be the corpus's, its fields as `[1, ...]`. Each example is
+    /// dropped before the next is made, so that its memory is used again.
+    fn items(
+        &self,
+        py: Python,
+        clips: Vec<usize>,
+        epoch: usize,
+        names: Vec<String>,
+    ) -> PyResult<Vec<Vec<Values>>> {
+        let corpus = self.0.clone();
+        call(py, move |caller| {
+            let item = |&clip: &usize| {
+                caller.check();
+                let example = [corpus.example(clip, epoch)];
+                names.iter().map(|name| field_of(&example, corpus.clip_samples(), name)).collect()
+            };
+            Ok(clips.par_iter().map(item).collect::<Result<_, String>>()?)
+        })
     }
 }
 
@@ -83,7 +97,7 @@ impl Examples {
 }
 
 /// `[example, ...]`, for the field of this name.
-fn field_of(examples: &[Example], clip_samples: usize, name: &str) -> Outcome<Values> {
+fn field_of(examples: &[Example], clip_samples: usize, name: &str) -> Result<Values, String> {
     let rows = |row: &(dyn Fn(&Example) -> Vec<f32> + Sync)| {
         Values(Array::from_rows(examples.par_iter().map(row).collect::<Vec<_>>()))
     };
@@ -102,7 +116,7 @@ fn field_of(examples: &[Example], clip_samples: usize, name: &str) -> Outcome<Va
         "filter" => rows(&|one| FEATURES.row(one.response())),
         _ => {
             let known = "clip, reference, dry, direction, vector and filter";
-            return Err(format!("an example has no field `{name}`; it has {known}").into());
+            return Err(format!("an example has no field `{name}`; it has {known}"));
         }
     })
 }
@@ -113,11 +127,9 @@ impl Examples {
         self.examples.len()
     }
 
-    fn fields(&self, py: Python, names: Vec<String>) -> PyResult<Vec<Values>> {
+    fn field(&self, py: Python, name: String) -> PyResult<Values> {
         let (examples, clip_samples) = (self.examples.clone(), self.clip_samples);
-        call(py, move |_| {
-            names.iter().map(|name| field_of(&examples, clip_samples, name)).collect()
-        })
+        call(py, move |_| Ok(field_of(&examples, clip_samples, &name)?))
     }
 
     /// A number that follows from the run's seed and the step, for a model's own random numbers.

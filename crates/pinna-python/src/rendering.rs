@@ -164,7 +164,7 @@ pub fn simulate(
             Receiver::Ears(set, method) => {
                 let ears = set.prepared(rate.unwrap_or(set.own_rate()), &method)?;
                 ears.set.check_free_field().map_err(|problem| format!("`hrtf`: {problem}"))?;
-                RoomSimulator::binaural(&ears.set, ears.interpolator.clone())
+                ears.simulator()
             }
         };
         let [yaw, pitch, roll] = head.map(Degrees);

@@ -1,11 +1,12 @@
 //! HRTF sets.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use pinna_dsp::{Ears, SampleRate};
 use pinna_hrtf::{Direction, Domain, Hrir, HrirSet, Interpolator, Measurement, Method, SofaFile};
 use pinna_lab::{Colouring, Lab, Progress, Subjects};
+use pinna_render::RoomSimulator;
 use pyo3::prelude::*;
 
 use crate::arrays::{Values, angles_of, direction_of, named, rate_of};
@@ -17,6 +18,14 @@ pub struct Prepared {
     pub set: HrirSet,
     pub interpolator: Arc<Interpolator>,
     method: Method,
+    simulator: OnceLock<RoomSimulator>,
+}
+
+impl Prepared {
+    pub fn simulator(&self) -> RoomSimulator {
+        let make = || RoomSimulator::binaural(&self.set, self.interpolator.clone());
+        self.simulator.get_or_init(make).clone()
+    }
 }
 
 #[pyclass(frozen, from_py_object, module = "pinna._native")]
@@ -46,7 +55,7 @@ impl Set {
         }
         let set = self.set.resampled(rate);
         let interpolator = Arc::new(Interpolator::new(&set, method, Domain::best_for(&set)));
-        let prepared = Arc::new(Prepared { set, interpolator, method });
+        let prepared = Arc::new(Prepared { set, interpolator, method, simulator: OnceLock::new() });
         *locked(&self.prepared) = Some(prepared.clone());
         Ok(prepared)
     }

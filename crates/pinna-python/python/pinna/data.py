@@ -41,7 +41,8 @@ class Dataset:
         if not self._clips:
             raise _native.Error(f"the {split} split is empty; raise `data.validation_fraction`")
         self._epoch = 0
-        self._corpus.examples([], 0).fields(self.fields)
+        # A field that does not exist is refused here, and not in a worker.
+        self[0]
 
     @property
     def sample_rate(self) -> int:
@@ -64,9 +65,8 @@ class Dataset:
     def __getitems__(self, indices: Sequence[int]) -> list[dict[str, Floats]]:
         """Several items, made on all cores. `DataLoader` calls this."""
         clips = [self._clips[operator.index(index)] for index in indices]
-        arrays = self._corpus.examples(clips, self._epoch).fields(self.fields)
-        named = list(zip(self.fields, arrays, strict=True))
-        return [{name: array[row] for name, array in named} for row in range(len(clips))]
+        items = self._corpus.items(clips, self._epoch, self.fields)
+        return [dict(zip(self.fields, (one[0] for one in item), strict=True)) for item in items]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker that is spawned, and not forked, reads the files again."""

@@ -61,7 +61,7 @@ class Batch:
 
     def __getitem__(self, field: str) -> Floats:
         if field not in self._fields:
-            [self._fields[field]] = self._examples.fields([field])
+            self._fields[field] = self._examples.field(field)
         return self._fields[field]
 
 
