@@ -5,6 +5,7 @@ mod audio;
 mod avx2;
 mod band;
 mod cascade;
+mod chacha;
 mod convolve;
 mod cookbook;
 mod delay;

@@ -1,14 +1,14 @@
+use rand::RngExt;
 use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
+use rand_distr::{Distribution, StandardNormal};
 
-use crate::{Binaural, energy};
+use crate::chacha::ChaCha8;
+use crate::{Binaural, energy, vector};
 
 /// Seeded random numbers. Each purpose and index has a stream of its own, so any draw can be
 /// repeated without the draws before it, in any order and on any thread.
 #[derive(Debug)]
-pub struct Random(ChaCha8Rng);
+pub struct Random(ChaCha8);
 
 impl Random {
     /// The stream for the `index`-th use of `purpose` under `seed`.
@@ -20,12 +20,22 @@ impl Random {
         let purpose = purpose.bytes().fold(0xcbf2_9ce4_8422_2325, fnv);
         key[8..16].copy_from_slice(&purpose.to_le_bytes());
         key[16..24].copy_from_slice(&index.to_le_bytes());
-        Self(ChaCha8Rng::from_seed(key))
+        Self(ChaCha8::new(key))
     }
 
     /// `count` draws from N(0, 1).
     pub fn normal(&mut self, count: usize) -> Vec<f32> {
-        (0..count).map(|_| self.0.sample(StandardNormal)).collect()
+        let mut draws = vec![0.0; count];
+        self.fill_normal(&mut draws);
+        draws
+    }
+
+    /// Every normal draw is made here, as the compiler inlines the sampler only if it has one caller.
+    #[inline(never)]
+    fn fill_normal(&mut self, draws: &mut [f32]) {
+        for draw in draws {
+            *draw = StandardNormal.sample(&mut self.0);
+        }
     }
 
     /// `count` draws from -`bound` to `bound`.
@@ -35,7 +45,9 @@ impl Random {
 
     /// One draw from N(0, `deviation`²).
     pub fn gaussian(&mut self, deviation: f32) -> f32 {
-        deviation * self.0.sample::<f32, _>(StandardNormal)
+        let mut draw = [0.0];
+        self.fill_normal(&mut draw);
+        deviation * draw[0]
     }
 
     /// One uniform draw from `low` up to `high`.
@@ -71,8 +83,10 @@ impl Binaural {
         let frames = self.frames();
         let power = (energy(&self.ears.left) + energy(&self.ears.right)) / (2 * frames) as f64;
         let deviation = (power * 10f64.powf(-snr_db / 10.0)).sqrt() as f32;
-        for ear in self.ears.as_mut() {
-            ear.iter_mut().for_each(|sample| *sample += random.gaussian(deviation));
+        let mut noise = [0.0; 1024];
+        for part in self.ears.as_mut().into_iter().flat_map(|ear| ear.chunks_mut(1024)) {
+            random.fill_normal(&mut noise[..part.len()]);
+            vector::add_scaled(part, &noise, deviation);
         }
         self
     }
