@@ -107,18 +107,25 @@ def test_render(page, studio):
     assert len(list((studio.folder / "studio-output" / "dataset").rglob("*.wav"))) == 13
 
 
-def test_render_in_a_room(page, studio):
+def test_render_in_a_room(page, studio, tmp_path):
     page.goto(studio.address + "#render")
     page.get_by_label("Sound", exact=True).select_option("tone.wav")
+    # The studio's late part is that of a source ahead, so there the command gives the same room.
+    page.get_by_label("Azimuth (°)", exact=True).fill("0")
     press(page, "Play")
-    dry = heard(page, 0.5)[0][-8000:]
+    dry = heard(page, 1)[0][-8000:]
     page.get_by_label("Room", exact=True).select_option("studio")
     expect(card(page, "Move the source")).to_contain_text("--room studio")
     page.wait_for_timeout(500)
     wet = heard(page, 0.5)[0][-8000:]
-    assert (
-        np.std(wet) > 0.005 and abs(np.log(np.std(wet, axis=0) / np.std(dry, axis=0))).max() > 0.1
-    )
+    levels = []
+    for flags in ([], ["--room", "studio"]):
+        output = tmp_path / f"{len(flags)}.wav"
+        pinna("render", studio.folder / "tone.wav", "--at", "0,0", *flags, "-o", output)
+        levels.append(np.std(read_wav(output)[0][96_000:104_000], axis=0))
+    # It plays a room at half the gain.
+    expected = 0.5 * levels[1] / levels[0]
+    assert np.std(wet, axis=0) / np.std(dry, axis=0) == pytest.approx(expected, rel=0.05)
     page.evaluate("heard.length = 0")
     path = [(0.5 - 0.3 * np.cos(a), 0.5 - 0.4 * np.sin(a)) for a in np.linspace(0, np.pi, 30)]
     drag(page, page.locator(".compass"), path)
